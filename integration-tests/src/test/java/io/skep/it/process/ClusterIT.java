@@ -1,0 +1,77 @@
+package io.skep.it.process;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import java.time.Duration;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Executors in JVMs of their own, which get Skep only through {@code --jars}. */
+class ClusterIT {
+  @TempDir static Path clusterFolder;
+  private static StandaloneCluster cluster;
+
+  @TempDir Path folder;
+
+  @BeforeAll
+  static void start() throws Exception {
+    cluster = new StandaloneCluster(Spark.underTest(), clusterFolder);
+  }
+
+  @AfterAll
+  static void stop() {
+    cluster.close();
+  }
+
+  @Test
+  void writesWithJavaSerialization() throws Exception {
+    loadUpsertMergeAndDelete("JavaSerializer");
+  }
+
+  @Test
+  @Tag("every-line")
+  void writesWithKryo() throws Exception {
+    loadUpsertMergeAndDelete("KryoSerializer");
+  }
+
+  @Test
+  @Tag("soak")
+  void aSmallDriverUpsertsTenMillionRowsIntoTenMillion() throws Exception {
+    // Every second key of the table is replaced, so each file gets a deletion vector.
+    String statements =
+        """
+        CREATE TABLE t (id string PRIMARY KEY, step string, p int) USING skep PARTITIONED BY (p);
+        INSERT INTO t SELECT md5(string(id)), 'loaded', id % 10 FROM range(0, 10000000, 1, 8);
+        INSERT INTO t SELECT md5(string(id)), 'upserted', id % 7 FROM range(0, 20000000, 2, 8);
+        SELECT step, count(*) FROM t GROUP BY step ORDER BY step;
+        SELECT count(DISTINCT id) FROM t
+        """;
+    try (Program job = cluster.submit(folder, "JavaSerializer", statements)) {
+      assertThat(job.awaitSuccess(Duration.ofMinutes(20)))
+          .containsExactly("loaded 5000000", "upserted 10000000", "15000000");
+      job.err().lines().filter(line -> line.startsWith("Took")).forEach(System.out::println);
+    }
+  }
+
+  private void loadUpsertMergeAndDelete(String serializer) throws Exception {
+    String statements =
+        """
+        CREATE TABLE t (id bigint PRIMARY KEY, step string, p int) USING skep PARTITIONED BY (p);
+        INSERT INTO t SELECT id, 'loaded', id % 3 FROM range(0, 1000, 1, 4);
+        INSERT INTO t SELECT id, 'upserted', id % 4 FROM range(500, 1500, 1, 4);
+        MERGE INTO t USING (SELECT id, 'merged' AS step, 0 AS p FROM range(1400, 1600, 1, 4)) s
+          ON t.id = s.id WHEN MATCHED THEN UPDATE SET * WHEN NOT MATCHED THEN INSERT *;
+        DELETE FROM t WHERE id % 10 = 0;
+        SELECT step, count(*), min(id), max(id) FROM t GROUP BY step ORDER BY step
+        """;
+    try (Program job = cluster.submit(folder, serializer, statements)) {
+      assertThat(job.awaitSuccess())
+          .containsExactly("loaded 450 1 499", "merged 180 1401 1599", "upserted 810 501 1399");
+      assertThat(job.err()).contains("Tasks ran on executors [0, 1]");
+    }
+  }
+}
