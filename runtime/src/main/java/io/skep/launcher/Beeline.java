@@ -21,10 +21,22 @@ final class Beeline {
     if (arguments.stream().noneMatch(NEED_NO_URL::contains)) {
       arguments.addAll(0, List.of("-u", runningServer(data)));
     }
+    endStatements(arguments);
+    StackTraceFilter.install(alreadyInTheServersLog -> {});
     // By name, because only a Spark with the Thrift server has this class.
     Class.forName("org.apache.hive.beeline.BeeLine")
         .getMethod("main", String[].class)
         .invoke(null, (Object) arguments.toArray(String[]::new));
+  }
+
+  /** Given {@code -e} without a final semicolon, Beeline waits for the rest on standard input. */
+  private static void endStatements(List<String> arguments) {
+    for (int i = 1; i < arguments.size(); i++) {
+      String sql = arguments.get(i).strip();
+      if (arguments.get(i - 1).equals("-e") && !sql.endsWith(";") && !sql.startsWith("!")) {
+        arguments.set(i, sql + "\n;");
+      }
+    }
   }
 
   private static String runningServer(DataFolder data) throws IOException {

@@ -3,6 +3,7 @@ package io.skep.launcher;
 import java.io.IOException;
 import java.util.List;
 import org.apache.spark.deploy.SparkSubmit;
+import org.slf4j.LoggerFactory;
 
 /** {@code skep sql}. */
 final class SqlShell {
@@ -24,7 +25,7 @@ final class SqlShell {
         arguments.setSparkSetting(PROGRESS_BAR, "true");
       }
     }
-    StackTraceFilter.install();
+    StackTraceFilter.install(LoggerFactory.getLogger("stderr")::warn);
     SparkSubmit.main(arguments.toArray());
   }
 }

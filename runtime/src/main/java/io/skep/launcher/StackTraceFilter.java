@@ -8,7 +8,6 @@ import java.io.PrintStream;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.slf4j.LoggerFactory;
 
 /**
  * Standard error without the stack traces. Spark's shell prints a failure's message and then the
@@ -27,14 +26,14 @@ final class StackTraceFilter extends OutputStream {
   private final ByteArrayOutputStream line = new ByteArrayOutputStream();
   private final StringBuilder shown = new StringBuilder();
   private boolean afterTrace;
+  private boolean repeating;
 
   StackTraceFilter(PrintStream terminal, Consumer<String> log) {
     this.terminal = terminal;
     this.log = log;
   }
 
-  static void install() {
-    Consumer<String> log = LoggerFactory.getLogger("stderr")::warn;
+  static void install(Consumer<String> log) {
     System.setErr(new PrintStream(new StackTraceFilter(System.err, log), true, UTF_8));
   }
 
@@ -68,12 +67,13 @@ final class StackTraceFilter extends OutputStream {
       shown.setLength(0);
     }
     afterTrace = inTrace;
-    if (inTrace || FRAME.matcher(text).matches()) {
+    boolean frame = FRAME.matcher(text).matches();
+    // The message of a repeated cause can run over several lines.
+    repeating = isKnownCause(text) || (repeating && !frame && shown.indexOf(text) >= 0);
+    if (inTrace || frame) {
       log.accept(text);
-    } else if (!isKnownCause(text)) {
-      show(text);
     }
-    if (inTrace && CAUSE.matcher(text).matches() && !isKnownCause(text)) {
+    if (!frame && !repeating && (!inTrace || CAUSE.matcher(text).matches())) {
       show(text);
     }
   }

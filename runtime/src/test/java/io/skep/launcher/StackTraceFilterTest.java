@@ -39,6 +39,13 @@ class StackTraceFilterTest {
   }
 
   @Test
+  void dropsARepeatedCauseInsideAMessage() {
+    stderr.println("Error: no table\nCheck it\nCaused by: a.B: no table\nCheck it\nClosing");
+
+    assertThat(terminal.toString(UTF_8)).isEqualTo("Error: no table\nCheck it\nClosing\n");
+  }
+
+  @Test
   void drawsTheProgressBarAtOnce() {
     stderr.print("\r[Stage 0:>  ]\r");
 
