@@ -34,8 +34,11 @@ record JdbcServer(Program process, String url, Driver driver) {
     return url.substring(url.lastIndexOf(':') + 1);
   }
 
+  /** Leaves out the block manager's two pools, which grow to 100 threads as any Spark works. */
   long threads() throws IOException, InterruptedException {
-    return diagnose("Thread.print").stream().filter(line -> line.startsWith("\"")).count();
+    return diagnose("Thread.print").stream()
+        .filter(line -> line.startsWith("\"") && !line.startsWith("\"block-manager-"))
+        .count();
   }
 
   /** The Derby connections that survive a garbage collection. */
@@ -59,7 +62,7 @@ record JdbcServer(Program process, String url, Driver driver) {
     for (var jar : Spark.underTest().home().resolve("jars").toFile().listFiles()) {
       jars.add(jar.toURI().toURL());
     }
-    return new URLClassLoader(jars.toArray(URL[]::new), JdbcServer.class.getClassLoader())
+    return new URLClassLoader(jars.toArray(URL[]::new), ClassLoader.getPlatformClassLoader())
         .loadClass("org.apache.hive.jdbc.HiveDriver")
         .asSubclass(Driver.class)
         .getConstructor()
