@@ -35,6 +35,7 @@ public final class SharedSpark {
   }
 
   private static SparkSession start() {
+    ObservedFileSystem.install();
     return SparkSession.builder()
         .master("local[2]")
         .config("spark.ui.enabled", false)
@@ -46,6 +47,7 @@ public final class SharedSpark {
         .config(
             "spark.hadoop.javax.jdo.option.ConnectionURL",
             "jdbc:derby:memory:metastore;create=true")
+        .config("spark.hadoop.fs.file.impl", ObservedFileSystem.class.getName())
         .config("spark.sql.extensions", "io.skep.sql.SkepExtensions")
         .config("spark.sql.catalog.c", "io.skep.catalog.SkepCatalog")
         .config("spark.sql.catalog.spark_catalog", "io.skep.catalog.SkepSessionCatalog")
