@@ -51,12 +51,18 @@ public final class ObservedFileSystem extends LocalFileSystem {
 
   private static <T> T call(String operation, Path path, Effect<T, IOException> effect)
       throws IOException {
-    return OBSERVED.call(new Call(operation, text(path)), IOException::new, effect);
+    return isWatched(path)
+        ? OBSERVED.call(new Call(operation, text(path)), IOException::new, effect)
+        : effect.run();
+  }
+
+  private static boolean isWatched(Path path) {
+    return OBSERVED.isWatched() && !isChecksumFile(path);
   }
 
   private static FSDataInputStream opened(Path path, Effect<FSDataInputStream, IOException> open)
       throws IOException {
-    return OBSERVED.isWatched()
+    return isWatched(path)
         ? new FSDataInputStream(
             new ObservedStreams.Input(OBSERVED, text(path), call("open", path, open)))
         : open.run();
@@ -64,7 +70,7 @@ public final class ObservedFileSystem extends LocalFileSystem {
 
   private static FSDataOutputStream created(
       Path path, Effect<FSDataOutputStream, IOException> create) throws IOException {
-    return OBSERVED.isWatched()
+    return isWatched(path)
         ? new FSDataOutputStream(
             new ObservedStreams.Output(OBSERVED, text(path), call("create", path, create)), null)
         : create.run();

@@ -35,23 +35,11 @@ public final class SharedSpark {
   }
 
   private static SparkSession start() {
-    ObservedFileSystem.install();
-    return SparkSession.builder()
-        .master("local[2]")
-        .config("spark.ui.enabled", false)
-        .config("spark.driver.host", "127.0.0.1")
-        .config("spark.driver.bindAddress", "127.0.0.1")
-        .config("spark.sql.shuffle.partitions", 2)
-        .config("spark.sql.session.timeZone", "UTC")
+    return TestSpark.builder()
         .config("spark.sql.warehouse.dir", FOLDER.resolve("warehouse").toString())
         .config(
             "spark.hadoop.javax.jdo.option.ConnectionURL",
             "jdbc:derby:memory:metastore;create=true")
-        .config("spark.hadoop.fs.file.impl", ObservedFileSystem.class.getName())
-        .config("spark.sql.extensions", "io.skep.sql.SkepExtensions")
-        .config("spark.sql.catalog.c", "io.skep.catalog.SkepCatalog")
-        .config("spark.sql.catalog.spark_catalog", "io.skep.catalog.SkepSessionCatalog")
-        .enableHiveSupport()
         .getOrCreate();
   }
 }
