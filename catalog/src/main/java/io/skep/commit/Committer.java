@@ -1,0 +1,178 @@
+package io.skep.commit;
+
+import io.skep.format.Commit;
+import io.skep.format.Durability;
+import io.skep.format.SkepException;
+import io.skep.format.Snapshot;
+import io.skep.format.TableFolder;
+import io.skep.format.Version;
+import io.skep.format.VersionLog;
+import io.skep.format.WriteId;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import org.apache.hadoop.fs.Path;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Makes the next version of a table. Every statement commits through here.
+ *
+ * <ol>
+ *   <li>Read the latest version, and have the statement build its successor.
+ *   <li>Sync the successor's files, and claim its number from the arbiter.
+ *   <li>If another writer has that number, go back to 1.
+ * </ol>
+ *
+ * <p>It returns, or fails for certain, or throws {@code COMMIT_UNKNOWN}. Only in the second case
+ * may the caller delete its files.
+ */
+public final class Committer {
+  public static final int MOST_ATTEMPTS = 100;
+
+  private static final int MOST_CLAIMS = 4;
+  private static final Logger LOG = LoggerFactory.getLogger(Committer.class);
+
+  /** A statement's part in a commit. */
+  public interface Change {
+    /**
+     * Builds the successor of {@code base}, or returns null if there is nothing to commit.
+     *
+     * @param made takes each file or folder made for this attempt alone, as soon as it is named
+     */
+    @Nullable Snapshot applyTo(Snapshot base, Collection<Path> made);
+  }
+
+  private final String table;
+  private final TableFolder folder;
+  private final Arbiter arbiter;
+
+  public Committer(String table, TableFolder folder, Arbiter arbiter) {
+    this.table = table;
+    this.folder = folder;
+    this.arbiter = arbiter;
+  }
+
+  /**
+   * Commits a change to the table that {@code seen} is a version of, or creates it.
+   *
+   * @return the new version, or null if there was nothing to commit
+   */
+  public @Nullable Snapshot commit(Snapshot seen, WriteId write, Change change) {
+    arbiter.checkUsable(table);
+    try (Turn turn = Turn.take(folder)) {
+      for (int attempt = 1; ; attempt++) {
+        Snapshot base = seen.number() < 0 ? seen : arbiter.latest();
+        checkStillPossible(seen, base, write);
+        Set<Path> made = new LinkedHashSet<>();
+        boolean keepFiles = false;
+        try {
+          Snapshot next = change.applyTo(base, made);
+          if (next == null) {
+            return null;
+          }
+          Durability.sync(folder, made);
+          keepFiles = true;
+          if (claim(base, next.version(), write)) {
+            writeHint(next.number());
+            return next;
+          }
+          keepFiles = false;
+        } finally {
+          if (!keepFiles) {
+            made.forEach(folder::discard);
+          }
+        }
+        if (seen.number() < 0 || attempt == MOST_ATTEMPTS) {
+          throw conflict(
+              table,
+              arbiter.latest(),
+              seen.number() < 0 ? "created it first" : "won the race " + attempt + " times");
+        }
+        turn.askOtherProcessesToWait();
+        Turn.backOff(folder, attempt);
+      }
+    }
+  }
+
+  private void checkStillPossible(Snapshot seen, Snapshot base, WriteId write) {
+    if (!base.version().tableId().equals(seen.version().tableId())) {
+      throw conflict(table, base, "belongs to a new table in the same folder");
+    } else if (write.time() < base.version().retention().fence()) {
+      throw conflict(table, base, "follows a VACUUM that may have removed this write's files");
+    }
+  }
+
+  /** The point of no return. Only a version file that is read back settles a doubtful claim. */
+  private boolean claim(Snapshot base, Version next, WriteId write) {
+    byte[] content = VersionLog.encode(next);
+    VersionLog log = new VersionLog(folder);
+    Exception failure = null;
+    boolean interrupted = false;
+    try {
+      for (int i = 0; i < MOST_CLAIMS; i++) {
+        // An interrupt would cut a claim short and leave it in doubt, so it waits until after.
+        interrupted |= Thread.interrupted();
+        try {
+          if (!arbiter.claim(next, content, write)
+              && !log.read(next.number()).version().commit().id().equals(next.commit().id())) {
+            return false;
+          }
+          // Were the base gone, this number might be one that VACUUM or DROP has freed.
+          if (base.number() < 0 || folder.exists(log.path(base.number()))) {
+            return true;
+          }
+          failure = new IOException("version " + base.number() + " is gone, as after DROP TABLE");
+          break;
+        } catch (IOException | RuntimeException e) {
+          failure = e;
+        }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+    throw new SkepException(
+        SkepException.Code.COMMIT_UNKNOWN,
+        "It is unknown whether version "
+            + next.number()
+            + " of table "
+            + table
+            + " was committed: "
+            + failure
+            + ". The table is whole either way. See DESCRIBE HISTORY before running the statement again.",
+        failure);
+  }
+
+  private void writeHint(long number) {
+    try {
+      new VersionLog(folder).writeHint(number);
+    } catch (RuntimeException e) {
+      LOG.warn("Committed version {} of {}, but could not note it as the latest", number, table, e);
+    }
+  }
+
+  /** The error for a statement that cannot be committed after {@code other}. */
+  public static SkepException conflict(String table, Snapshot other, String because) {
+    Commit commit = other.version().commit();
+    return new SkepException(
+        SkepException.Code.CONFLICT,
+        "Conflict on table "
+            + table
+            + ": version "
+            + other.number()
+            + " ("
+            + commit.operation()
+            + " by "
+            + commit.user()
+            + " at "
+            + Instant.ofEpochMilli(commit.time())
+            + ") "
+            + because
+            + ". Nothing was written; run the statement again.");
+  }
+}

@@ -1,0 +1,278 @@
+package io.skep.commit;
+
+import io.skep.format.BlobRef;
+import io.skep.format.Bounds;
+import io.skep.format.Chunks;
+import io.skep.format.Commit;
+import io.skep.format.Counts;
+import io.skep.format.DataFile;
+import io.skep.format.Definition;
+import io.skep.format.DeletionVectors;
+import io.skep.format.FileRef;
+import io.skep.format.KeyIndex;
+import io.skep.format.Ordered;
+import io.skep.format.PackWriter;
+import io.skep.format.Page;
+import io.skep.format.Partition;
+import io.skep.format.Partitioning;
+import io.skep.format.PlacedFile;
+import io.skep.format.PlainView;
+import io.skep.format.Snapshot;
+import io.skep.format.Version;
+import io.skep.format.WriteId;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.function.LongFunction;
+import java.util.stream.Collectors;
+import org.apache.hadoop.fs.Path;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
+
+/**
+ * The next version of a table, while it is being put together. It writes metadata only for the
+ * partitions that it touches, all into one pack, and shares the rest with its base.
+ */
+public final class Draft implements AutoCloseable {
+  private static final int PARTITIONS_PER_PAGE = 128;
+
+  private final Snapshot base;
+  private final PackWriter pack;
+  private final SortedMap<Ordered, PartitionDraft> touched = new TreeMap<>();
+  private final Map<Long, BlobRef> schemas;
+  private Snapshot content;
+  private Definition definition;
+  private long generation;
+  private KeyIndex index;
+  private @Nullable BlobRef commitIds;
+  private List<BlobRef> adoptions;
+  private Version.Retention retention;
+  private @Nullable List<Page> pagesBeforeRewrite;
+
+  public Draft(Snapshot base, WriteId write) {
+    this(base, base, write);
+  }
+
+  /** Goes on from {@code sofar}, an uncommitted successor of {@code base}. */
+  public Draft(Snapshot base, Snapshot sofar, WriteId write) {
+    this.base = base;
+    this.content = sofar;
+    Version version = sofar.version();
+    pack = new PackWriter(base.folder(), write);
+    schemas = new TreeMap<>(version.schemas());
+    definition = version.definition();
+    generation = version.generation();
+    index = version.index();
+    commitIds = version.commitIds();
+    adoptions = version.adoptions();
+    retention = version.retention();
+  }
+
+  public Definition definition() {
+    return definition;
+  }
+
+  public void define(Definition changed) {
+    definition = changed;
+  }
+
+  /** Marks the definition as one that writes in flight cannot build on. */
+  public void startGeneration() {
+    generation = base.number() + 1;
+  }
+
+  /** Records the schema of a write's files, which the table may have moved on from. */
+  public void registerSchema(Definition written) {
+    schemas.computeIfAbsent(written.schemaId(), id -> pack.addRecord(written.schema()));
+  }
+
+  /** Starts again from these partitions and their index: none, or those of an earlier version. */
+  public void resetTo(List<Page> pages, KeyIndex covering) {
+    content = new Snapshot(base.folder(), content.version().withPages(pages));
+    touched.clear();
+    index = covering;
+  }
+
+  public KeyIndex index() {
+    return index;
+  }
+
+  public void index(KeyIndex changed) {
+    index = changed;
+  }
+
+  public void retain(Version.Retention changed) {
+    retention = changed;
+  }
+
+  public void remember(CommitIds.Token token) {
+    commitIds = pack.addRecord(CommitIds.of(base).with(token));
+  }
+
+  /** Notes files as taken in from outside, so that no later repair takes them in again. */
+  public void rememberAdopted(Collection<DataFile> files) {
+    adoptions = AdoptedFiles.append(base, files, pack);
+  }
+
+  public void keepStateBeforeRewrite() {
+    pagesBeforeRewrite = content.version().pages();
+  }
+
+  public void add(PlacedFile placed) {
+    partition(placed.partition()).add(placed.file());
+  }
+
+  public void remove(FileRef file) {
+    partition(file.partition()).remove(file.id());
+  }
+
+  /** Deletes rows of a file, if the file is still there. A file with no row left is removed. */
+  public void deleteRows(FileRef ref, RoaringBitmap positions) {
+    PartitionDraft partition = partition(ref.partition());
+    DataFile file = partition.file(ref.id());
+    if (file == null) {
+      return;
+    }
+    RoaringBitmap deleted = RoaringBitmap.or(base.deleted(file), positions);
+    long count = deleted.getLongCardinality();
+    if (count == file.rows()) {
+      partition.remove(file.id());
+    } else if (count > file.deleted()) {
+      partition.replace(file.withDeletionVector(DeletionVectors.write(pack, deleted), count));
+    }
+  }
+
+  /** Removes the partition's files. The partition goes too, unless it gets rows or is kept. */
+  public void clear(Ordered id) {
+    partition(id).clear();
+  }
+
+  /** Makes the partition exist even if it has no rows. */
+  public void keep(Ordered id) {
+    partition(id).keepWhenEmpty();
+  }
+
+  /** Says that the folder of the partition's new files holds others, so it cannot be clean. */
+  public void folderHoldsOtherFiles(Ordered id) {
+    partition(id).folderHoldsOtherFiles();
+  }
+
+  /** Gives up the folder in which the partition was last clean. */
+  public void forgetFolder(Ordered id) {
+    partition(id).forgetFolder();
+  }
+
+  /** Whether the partition has files, all of them from this commit. */
+  public boolean isAllNew(Ordered id) {
+    return partition(id).isAllNew();
+  }
+
+  private PartitionDraft partition(Ordered id) {
+    return touched.computeIfAbsent(
+        id, key -> new PartitionDraft(content, id, content.partition(id)));
+  }
+
+  /** The pack that this draft writes, if any: to be synced before a commit, or discarded. */
+  public List<Path> files() {
+    return pack.files();
+  }
+
+  /** Writes the metadata and returns the next version, which is readable but not yet committed. */
+  public Snapshot build(Commit.Operation operation, Commit.RowCounts rows, String user) {
+    return build(operation, user, rowsAfter -> rows);
+  }
+
+  /** The same, for a commit whose counts depend on how many rows the table then has. */
+  public Snapshot build(
+      Commit.Operation operation, String user, LongFunction<Commit.RowCounts> counts) {
+    registerSchema(definition);
+    List<Page> pages = writePages();
+    Commit.RowCounts rows =
+        counts.apply(pages.stream().mapToLong(page -> page.counts().rows()).sum());
+    pack.close();
+    long time = Math.max(System.currentTimeMillis(), base.version().commit().time() + 1);
+    Commit commit = new Commit(UUID.randomUUID().toString(), time, user, operation, rows);
+    Snapshot next = snapshot(commit, pages, base.version().lastVisibleChange());
+    return changesPlainView(next) ? snapshot(commit, pages, next.number()) : next;
+  }
+
+  private Snapshot snapshot(Commit commit, List<Page> pages, long lastVisibleChange) {
+    Version previous = base.version();
+    return new Snapshot(
+        base.folder(),
+        new Version(
+            Version.FORMAT,
+            previous.tableId(),
+            previous.arbiter(),
+            previous.number() + 1,
+            commit,
+            generation,
+            definition,
+            schemas,
+            pages,
+            pagesBeforeRewrite,
+            index,
+            commitIds,
+            adoptions,
+            retention,
+            lastVisibleChange));
+  }
+
+  private boolean changesPlainView(Snapshot next) {
+    return base.number() < 0
+        || !definition.equals(base.definition())
+        || next.partitionsChangedSince(base).stream()
+            .anyMatch(
+                id ->
+                    !PlainView.of(base, base.partition(id))
+                        .equals(PlainView.of(next, next.partition(id))));
+  }
+
+  private List<Page> writePages() {
+    List<Page> before = content.version().pages();
+    Map<Integer, List<Ordered>> byPage =
+        touched.keySet().stream().collect(Collectors.groupingBy(content::pageOf));
+    List<Page> pages = new ArrayList<>();
+    for (int i = 0; i < Math.max(1, before.size()); i++) {
+      List<Ordered> changed = byPage.getOrDefault(i, List.of());
+      if (changed.isEmpty() && !before.isEmpty()) {
+        pages.add(before.get(i));
+        continue;
+      }
+      SortedMap<Ordered, Partition> partitions = new TreeMap<>();
+      if (!before.isEmpty()) {
+        content.partitions(before.get(i)).forEach(p -> partitions.put(p.id(), p));
+      }
+      for (Ordered id : changed) {
+        partitions.compute(id, (key, old) -> partition(id).build(pack));
+      }
+      Chunks.of(List.copyOf(partitions.values()), PARTITIONS_PER_PAGE)
+          .forEach(chunk -> pages.add(writePage(chunk)));
+    }
+    return pages;
+  }
+
+  private Page writePage(List<Partition> partitions) {
+    Partitioning partitioning = definition.partitioning();
+    List<Bounds> bounds = partitioning.bounds(partitions.get(0).id());
+    Counts counts = Counts.NONE;
+    for (Partition partition : partitions) {
+      List<Bounds> values = partitioning.bounds(partition.id());
+      for (int level = 0; level < bounds.size(); level++) {
+        bounds.set(level, bounds.get(level).union(values.get(level)));
+      }
+      counts = counts.plus(partition.counts());
+    }
+    BlobRef list = pack.addRecord(new Snapshot.PartitionList(partitions));
+    return new Page(partitions.get(0).id(), list, bounds, counts);
+  }
+
+  @Override
+  public void close() {
+    pack.close();
+  }
+}

@@ -1,0 +1,117 @@
+package io.skep.commit;
+
+import io.skep.format.Durability;
+import io.skep.format.SkepException;
+import io.skep.format.Snapshot;
+import io.skep.format.TableFolder;
+import io.skep.format.Version;
+import io.skep.format.VersionLog;
+import io.skep.format.WriteId;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.Set;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+
+/** Commits through the store's own atomic create-if-absent. */
+public final class StoreArbiter implements Arbiter {
+  private static final Set<String> ATOMIC_RENAME =
+      Set.of("hdfs", "viewfs", "webhdfs", "swebhdfs", "abfs", "abfss");
+  private static final String CONDITIONAL_CREATE = "fs.option.create.conditional.overwrite";
+
+  private final TableFolder folder;
+  private final VersionLog log;
+
+  public StoreArbiter(TableFolder folder) {
+    this.folder = folder;
+    this.log = new VersionLog(folder);
+  }
+
+  /** Whether this store, through this client, can create a file only if it is absent. */
+  public static boolean supports(TableFolder folder) {
+    try {
+      return Durability.isLocal(folder.root())
+          || ATOMIC_RENAME.contains(folder.root().toUri().getScheme())
+          || folder.fileSystem().hasPathCapability(folder.root(), CONDITIONAL_CREATE);
+    } catch (IOException e) {
+      throw SkepException.storage("reach", folder, e);
+    }
+  }
+
+  @Override
+  public void checkUsable(String table) {
+    if (!supports(folder)) {
+      throw SkepException.refused(
+          "Table "
+              + table
+              + " commits by conditional writes to "
+              + folder
+              + ", which this Hadoop client cannot make."
+              + " Write it from a Spark with Hadoop 3.4.2 or later. Reading works from here.");
+    }
+  }
+
+  @Override
+  public Snapshot latest() {
+    return log.latest();
+  }
+
+  @Override
+  public boolean claim(Version version, byte[] content, WriteId write) throws IOException {
+    Path target = log.path(version.number());
+    FileSystem store = folder.metadataFileSystem();
+    boolean local = Durability.isLocal(target);
+    if (!local && !ATOMIC_RENAME.contains(target.toUri().getScheme())) {
+      return createConditionally(store, target, content);
+    }
+    Path staged = new Path(target.getParent(), write.newFileName(".staged"));
+    try {
+      try (FSDataOutputStream out = store.create(staged, true)) {
+        out.write(content);
+      }
+      if (local) {
+        return link(staged, target);
+      } else if (store.rename(staged, target)) {
+        return true;
+      } else if (store.exists(target)) {
+        return false;
+      }
+      throw new IOException("The store did not rename " + staged + " to " + target);
+    } finally {
+      folder.discard(staged);
+    }
+  }
+
+  /** A local rename would replace the target; a hard link does not. */
+  private boolean link(Path staged, Path target) throws IOException {
+    File file = Durability.localFile(target);
+    Durability.sync(Durability.localFile(staged));
+    boolean won = true;
+    try {
+      Files.createLink(file.toPath(), Durability.localFile(staged).toPath());
+    } catch (java.nio.file.FileAlreadyExistsException taken) {
+      won = false;
+    }
+    Durability.sync(file.getParentFile());
+    return won;
+  }
+
+  private static boolean createConditionally(FileSystem store, Path target, byte[] content)
+      throws IOException {
+    FSDataOutputStreamBuilder<?, ?> file = store.createFile(target);
+    file.must(CONDITIONAL_CREATE, true);
+    try (FSDataOutputStream out = file.build()) {
+      out.write(content);
+    } catch (IOException e) {
+      // A failed condition comes under several names, and only when the stream is closed.
+      if (store.exists(target)) {
+        return false;
+      }
+      throw e;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,10 @@
+package io.skep.format;
+
+import java.io.Serializable;
+
+/** A data file with the id of its partition. */
+public record PlacedFile(Ordered partition, DataFile file) implements Serializable {
+  public FileRef ref() {
+    return new FileRef(partition, file.id());
+  }
+}

@@ -1,0 +1,94 @@
+package io.skep.keys;
+
+import io.skep.format.BlobRef;
+import io.skep.format.DeletionVectors;
+import io.skep.format.FileRef;
+import io.skep.format.PackWriter;
+import io.skep.format.TableFolder;
+import io.skep.format.WriteId;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.roaringbitmap.RoaringBitmap;
+
+/**
+ * Rows to delete, by file. A task's few positions travel in its result; many go through a scratch
+ * file, so that the driver holds one file's positions at a time.
+ */
+public final class Deletions implements Serializable {
+  private static final long serialVersionUID = 1L;
+  private static final int INLINE_BYTES = 256 << 10;
+
+  private record Part(@Nullable RoaringBitmap inline, @Nullable BlobRef stored)
+      implements Serializable {}
+
+  private final HashMap<FileRef, List<Part>> parts = new HashMap<>();
+
+  /** Gathers the positions that one task finds. */
+  public static final class Collector {
+    private final Map<FileRef, RoaringBitmap> positions = new HashMap<>();
+
+    public void add(FileRef file, int position) {
+      positions.computeIfAbsent(file, key -> new RoaringBitmap()).add(position);
+    }
+
+    public Deletions finish(TableFolder folder, WriteId write) {
+      Deletions result = new Deletions();
+      boolean inline =
+          positions.values().stream().mapToLong(RoaringBitmap::getLongSizeInBytes).sum()
+              <= INLINE_BYTES;
+      try (PackWriter scratch = new PackWriter(folder, write)) {
+        positions.forEach(
+            (file, bitmap) ->
+                result.add(
+                    file,
+                    List.of(
+                        inline
+                            ? new Part(bitmap, null)
+                            : new Part(null, DeletionVectors.write(scratch, bitmap)))));
+      }
+      return result;
+    }
+  }
+
+  private void add(FileRef file, List<Part> more) {
+    parts.computeIfAbsent(file, key -> new ArrayList<>()).addAll(more);
+  }
+
+  public void addAll(Deletions other) {
+    other.parts.forEach(this::add);
+  }
+
+  /** Adds the other's rows, naming their files anew. */
+  public void addAll(Deletions other, UnaryOperator<FileRef> rename) {
+    other.parts.forEach((file, more) -> add(rename.apply(file), more));
+  }
+
+  public Set<FileRef> files() {
+    return parts.keySet();
+  }
+
+  public RoaringBitmap positions(TableFolder folder, FileRef file) {
+    RoaringBitmap all = new RoaringBitmap();
+    for (Part part : parts.getOrDefault(file, List.of())) {
+      all.or(part.inline() != null ? part.inline() : DeletionVectors.read(folder, part.stored()));
+    }
+    return all;
+  }
+
+  /** Deletes the scratch files. No version ever names them. */
+  public void discard(TableFolder folder) {
+    parts.values().stream()
+        .flatMap(List::stream)
+        .flatMap(part -> Stream.ofNullable(part.stored()))
+        .map(BlobRef::pack)
+        .distinct()
+        .forEach(pack -> folder.discard(folder.pack(pack)));
+  }
+}

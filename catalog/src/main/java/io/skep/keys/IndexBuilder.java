@@ -1,0 +1,103 @@
+package io.skep.keys;
+
+import io.skep.format.Bytes;
+import io.skep.format.FileRef;
+import io.skep.format.KeyIndex;
+import io.skep.format.TableFolder;
+import io.skep.format.WriteId;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** Takes a task's index entries in any order, and writes them as sorted segments. */
+public final class IndexBuilder implements AutoCloseable {
+  private static final int BYTES_PER_ENTRY = 44;
+  private static final long BUFFER_BYTES =
+      Math.max(
+          4 << 20,
+          Math.min(
+              96 << 20,
+              Runtime.getRuntime().maxMemory() / 16 / Runtime.getRuntime().availableProcessors()));
+
+  private final TableFolder folder;
+  private final WriteId write;
+  private final long bufferBytes;
+  private final List<KeyIndex.Segment> segments = new ArrayList<>();
+  private final List<FileRef> files = new ArrayList<>();
+
+  /** Each entry's key and then its ordering value. */
+  private final Bytes data = new Bytes();
+
+  private int[] starts = new int[65];
+  private int[] keyEnds = new int[64];
+  private long[] places = new long[64];
+  private long[] sequences = new long[64];
+  private int count;
+
+  public IndexBuilder(TableFolder folder, WriteId write) {
+    this(folder, write, BUFFER_BYTES);
+  }
+
+  IndexBuilder(TableFolder folder, WriteId write, long bufferBytes) {
+    this.folder = folder;
+    this.write = write;
+    this.bufferBytes = bufferBytes;
+  }
+
+  /** Says which file the next entries are in. */
+  public void startFile(FileRef file) {
+    files.add(file);
+  }
+
+  public void add(Bytes key, int position, long sequence, Bytes ordering) {
+    if (count == places.length) {
+      starts = Arrays.copyOf(starts, 2 * count + 1);
+      keyEnds = Arrays.copyOf(keyEnds, 2 * count);
+      places = Arrays.copyOf(places, 2 * count);
+      sequences = Arrays.copyOf(sequences, 2 * count);
+    }
+    data.add(key.array(), 0, key.length());
+    keyEnds[count] = data.length();
+    data.add(ordering.array(), 0, ordering.length());
+    places[count] = (long) (files.size() - 1) << 32 | position;
+    sequences[count] = sequence;
+    starts[++count] = data.length();
+    if (data.length() + (long) count * BYTES_PER_ENTRY >= bufferBytes) {
+      flush();
+    }
+  }
+
+  /** Writes what is left. The caller then owns the segments, and must sync them. */
+  public List<KeyIndex.Segment> finish() {
+    flush();
+    List<KeyIndex.Segment> finished = List.copyOf(segments);
+    segments.clear();
+    return finished;
+  }
+
+  private void flush() {
+    if (count == 0) {
+      return;
+    }
+    Bytes key = new Bytes();
+    Bytes ordering = new Bytes();
+    try (SegmentWriter out = new SegmentWriter(folder, write)) {
+      for (int i : new KeySort(data.array(), starts, keyEnds, count).order()) {
+        key.clear();
+        key.add(data.array(), starts[i], keyEnds[i] - starts[i]);
+        ordering.clear();
+        ordering.add(data.array(), keyEnds[i], starts[i + 1] - keyEnds[i]);
+        out.add(key, files.get((int) (places[i] >>> 32)), (int) places[i], sequences[i], ordering);
+      }
+      segments.add(out.finish());
+    }
+    data.clear();
+    count = 0;
+  }
+
+  /** Deletes the segments of a builder that was not finished. */
+  @Override
+  public void close() {
+    segments.forEach(segment -> folder.discard(folder.segment(segment.name())));
+  }
+}

@@ -1,0 +1,54 @@
+package io.skep.keys;
+
+import io.skep.format.Bytes;
+import io.skep.format.KeyIndex;
+import io.skep.format.Ordered;
+import io.skep.format.TableFolder;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A share of the keys, for one task.
+ *
+ * @param until exclusive, or null for no end
+ */
+public record KeyRange(Ordered from, @Nullable Ordered until) implements Serializable {
+  public static final KeyRange ALL = new KeyRange(new Ordered(new byte[0]), null);
+
+  /** Ranges that cover all keys, each with about this many of the segments' entries. */
+  public static List<KeyRange> split(
+      TableFolder folder, List<KeyIndex.Segment> segments, long entriesEach) {
+    SortedMap<Ordered, Long> weights = new TreeMap<>();
+    try (SegmentFiles files = new SegmentFiles(folder)) {
+      for (KeyIndex.Segment segment : segments) {
+        List<Ordered> samples =
+            segment.entries() <= SegmentFooter.ENTRIES_PER_SAMPLE
+                ? List.of(segment.first())
+                : files.footer(segment).samples();
+        samples.forEach(key -> weights.merge(key, segment.entries() / samples.size(), Long::sum));
+      }
+    }
+    List<KeyRange> ranges = new ArrayList<>();
+    Ordered from = ALL.from;
+    long entries = 0;
+    for (Map.Entry<Ordered, Long> sample : weights.entrySet()) {
+      if (entries >= entriesEach) {
+        ranges.add(new KeyRange(from, sample.getKey()));
+        from = sample.getKey();
+        entries = 0;
+      }
+      entries += sample.getValue();
+    }
+    ranges.add(new KeyRange(from, null));
+    return ranges;
+  }
+
+  boolean endsBefore(Bytes key) {
+    return until != null && key.compareTo(until.bytes()) >= 0;
+  }
+}

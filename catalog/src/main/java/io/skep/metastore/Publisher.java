@@ -1,0 +1,255 @@
+package io.skep.metastore;
+
+import io.skep.commit.Turn;
+import io.skep.format.Ordered;
+import io.skep.format.SkepException;
+import io.skep.format.Snapshot;
+import io.skep.format.TableFolder;
+import io.skep.format.VersionLog;
+import io.skep.spark.CaseClasses;
+import io.skep.spark.Scala;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.catalyst.TableIdentifier;
+import org.apache.spark.sql.catalyst.catalog.CatalogTable;
+import org.apache.spark.sql.catalyst.catalog.CatalogTablePartition;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import scala.Option;
+
+/**
+ * Keeps a table's metastore entries true. The version files are the truth and an entry follows
+ * them, so a failure here never fails a commit: the next write, or MSCK REPAIR TABLE, catches up.
+ *
+ * @param own the entry that the table was opened through; null if it was opened by path
+ */
+public record Publisher(Metastore metastore, TableFolder folder, @Nullable Registration own) {
+  private static final int MOST_ROUNDS = 8;
+  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+
+  /** Publishes whatever a reader of the metastore would notice. It does not throw. */
+  public void publish(Snapshot committed) {
+    try {
+      if (own != null && isUpToDate(own.id(), committed)) {
+        return;
+      }
+      for (Registration entry : entries()) {
+        if (!isUpToDate(entry.id(), committed)) {
+          catchUp(entry, false);
+        }
+      }
+    } catch (Exception e) {
+      LOG.error(
+          "Version {} of table {} is committed, but its metastore entry could NOT be brought up to date, so readers without Skep"
+              + " see an earlier state. The next write or MSCK REPAIR TABLE repairs it.",
+          committed.number(),
+          own == null ? folder : own.name(),
+          e);
+    }
+  }
+
+  /** Compares the whole entry with the table, and corrects it. */
+  public void repair() {
+    entries().forEach(entry -> catchUp(entry, true));
+  }
+
+  private boolean isUpToDate(String entryId, Snapshot snapshot) {
+    Marker marker = Marker.read(folder, entryId);
+    return marker != null && marker.version() >= snapshot.version().lastVisibleChange();
+  }
+
+  /**
+   * Whether every entry over the folder shows this version, so that older folders are free to go.
+   */
+  public boolean isUpToDate(Snapshot snapshot) {
+    return entries().stream().allMatch(entry -> isUpToDate(entry.id(), snapshot));
+  }
+
+  /** The table's own entry, and any other that this metastore has over the same folder. */
+  private List<Registration> entries() {
+    List<Registration> entries = new ArrayList<>(Stream.ofNullable(own).toList());
+    for (String id : Marker.entryIds(folder)) {
+      Marker marker = own != null && own.id().equals(id) ? null : Marker.read(folder, id);
+      Registration other =
+          marker == null
+              ? null
+              : Registration.of(metastore.find(marker.database(), marker.table()));
+      if (other != null && other.id().equals(id) && other.location().equals(folder.root())) {
+        entries.add(other);
+      }
+    }
+    return entries;
+  }
+
+  /**
+   * The metastore has no compare-and-set. So publishers take turns, each publishes the latest
+   * version whichever it committed, and looks again afterwards in case it was overtaken.
+   */
+  private void catchUp(Registration entry, boolean comparesAll) {
+    VersionLog log = new VersionLog(folder);
+    try (Turn turn = Turn.take(folder)) {
+      turn.askOtherProcessesToWait();
+      Snapshot latest = log.latest();
+      Marker marker = comparesAll ? null : Marker.read(folder, entry.id());
+      for (int round = 0; round < MOST_ROUNDS; round++) {
+        if (marker != null && marker.version() >= latest.version().lastVisibleChange()) {
+          return;
+        }
+        CatalogTable stored = metastore.find(entry.database(), entry.table());
+        Registration found = Registration.of(stored);
+        if (stored == null || found == null || !found.id().equals(entry.id())) {
+          return;
+        }
+        write(
+            new EntryWriter(metastore, found, new Projection(latest)),
+            stored,
+            marker == null ? null : justBefore(latest, marker));
+        Marker.write(folder, entry, latest.number());
+        long published = latest.number();
+        latest = log.latest();
+        if (latest.version().lastVisibleChange() <= published) {
+          return;
+        }
+        marker = null;
+      }
+    }
+  }
+
+  /** The version before the latest visible change, if the entry is known to hold just that. */
+  private @Nullable Snapshot justBefore(Snapshot latest, Marker marker) {
+    long number = latest.version().lastVisibleChange() - 1;
+    Snapshot before =
+        number < latest.version().retention().oldestVersion()
+            ? null
+            : new VersionLog(folder).find(number);
+    return before != null && before.version().lastVisibleChange() <= marker.version()
+        ? before
+        : null;
+  }
+
+  private static void write(EntryWriter writer, CatalogTable stored, @Nullable Snapshot published) {
+    if (published != null) {
+      try {
+        writer.update(stored, published);
+        return;
+      } catch (Exception drifted) {
+        LOG.warn(
+            "The metastore entry of {} was not as expected; comparing all of it: {}",
+            writer.registration().name(),
+            drifted.toString());
+      }
+    }
+    writer.reconcile(
+        stored,
+        !stored.schema().equals(HiveColumns.schema(writer.wanted().snapshot().definition())));
+  }
+
+  /** Makes the table's own entry, which is the moment at which a named table exists. */
+  public void create(Snapshot snapshot) {
+    Registration entry = Objects.requireNonNull(own);
+    CatalogTable made = new EntryWriter(metastore, entry, new Projection(snapshot)).prepared(entry);
+    settle(entry, () -> metastore.create(made));
+    if (snapshot.version().pages().isEmpty() || !snapshot.definition().partitioned()) {
+      try {
+        Marker.write(folder, entry, snapshot.number());
+      } catch (SkepException e) {
+        LOG.warn(
+            "Could not note that {} is published; the next write compares its entry",
+            entry.name(),
+            e);
+      }
+    }
+    publish(new Snapshot(folder, snapshot.version()));
+  }
+
+  /** Turns another table's entry into this table's, in one call. */
+  public void takeOver(CatalogTable stored, Snapshot snapshot) {
+    Registration entry = Objects.requireNonNull(own);
+    settle(
+        entry,
+        () -> new EntryWriter(metastore, entry, new Projection(snapshot)).alterTable(stored));
+    publish(snapshot);
+  }
+
+  /**
+   * Makes a call that gives the entry its name. After an error, the metastore says whether it did.
+   */
+  private void settle(Registration entry, Runnable call) {
+    try {
+      call.run();
+    } catch (Exception failure) {
+      Registration found;
+      try {
+        found = Registration.of(metastore.find(entry.database(), entry.table()));
+      } catch (Exception unreachable) {
+        throw new SkepException(
+            SkepException.Code.COMMIT_UNKNOWN,
+            "It is unknown whether the metastore has table "
+                + entry.name()
+                + ": "
+                + failure
+                + ". See SHOW TABLES before running the statement again.",
+            failure);
+      }
+      if (found == null || !found.id().equals(entry.id())) {
+        throw failure;
+      }
+    }
+  }
+
+  /** Gives the entry another name. No file moves. */
+  public void rename(CatalogTable stored, String database, String table) {
+    Registration entry = Objects.requireNonNull(own);
+    Registration renamed = entry.renamed(database, table);
+    CatalogTable changed =
+        CaseClasses.copy(
+            stored, Map.of("identifier", new TableIdentifier(table, Option.apply(database))));
+    try (Turn turn = Turn.take(folder)) {
+      turn.askOtherProcessesToWait();
+      settle(renamed, () -> metastore.alter(entry.database(), entry.table(), changed));
+    }
+    // A writer that knows the old name no longer publishes, so nothing is known of the entry.
+    folder.discard(Marker.path(folder, entry.id()));
+    new Publisher(metastore, folder, renamed).publish(new VersionLog(folder).latest());
+  }
+
+  public boolean wasEverPublished() {
+    return !Marker.entryIds(folder).isEmpty();
+  }
+  /** Removes the entry, and leaves the table's files. */
+
+  public void drop() {
+    Registration entry = Objects.requireNonNull(own);
+    metastore.drop(entry.database(), entry.table());
+    folder.discard(Marker.path(folder, entry.id()));
+  }
+
+  /** A test of whether the metastore shows a partition as it is in this version. */
+  public java.util.function.Predicate<Ordered> published(Snapshot snapshot) {
+    if (own == null) {
+      return id -> false;
+    } else if (isUpToDate(own.id(), snapshot)) {
+      return id -> true;
+    }
+    Projection wanted = new Projection(snapshot);
+    CatalogTable stored = metastore.find(own.database(), own.table());
+    if (stored == null || !snapshot.definition().partitioned()) {
+      return id -> stored != null && new Path(stored.location()).equals(wanted.location(id));
+    }
+    Map<Map<String, String>, CatalogTablePartition> partitions = new HashMap<>();
+    metastore
+        .partitions(stored)
+        .forEach(partition -> partitions.put(Scala.toJava(partition.spec()), partition));
+    return id ->
+        Optional.ofNullable(partitions.get(wanted.spec(id)))
+            .filter(found -> wanted.matches(id, found))
+            .isPresent();
+  }
+}

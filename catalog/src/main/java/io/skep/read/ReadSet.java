@@ -1,0 +1,44 @@
+package io.skep.read;
+
+import io.skep.format.FileRef;
+import io.skep.format.Snapshot;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** What a statement read of the table that it writes, which must still hold when it commits. */
+public final class ReadSet {
+  private final Snapshot snapshot;
+  private final Set<Selection> scans =
+      Collections.synchronizedSet(Collections.newSetFromMap(new IdentityHashMap<>()));
+  private final Map<Long, FileRef> files = new ConcurrentHashMap<>();
+
+  public ReadSet(Snapshot snapshot) {
+    this.snapshot = snapshot;
+  }
+
+  public Snapshot snapshot() {
+    return snapshot;
+  }
+
+  void add(Selection scan, List<FileRows> planned) {
+    scans.add(scan);
+    planned.forEach(rows -> files.put(rows.placed().file().id(), rows.placed().ref()));
+  }
+
+  /** A file that one of the scans read. */
+  public FileRef file(long id) {
+    return Objects.requireNonNull(
+        files.get(id), "a row from a file that the statement did not read");
+  }
+
+  /** Whether the statement would have read the same rows from this later version. */
+  public boolean holdsAt(Snapshot later) {
+    return later.number() == snapshot.number()
+        || List.copyOf(scans).stream().allMatch(scan -> scan.isUnchanged(snapshot, later));
+  }
+}

@@ -1,0 +1,63 @@
+package io.skep.read;
+
+import io.skep.format.DataFile;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * Neighbouring row groups of one file: the unit of reading.
+ *
+ * @param toGroup exclusive
+ */
+public record Split(FileRows rows, int fromGroup, int toGroup) implements Serializable {
+
+  public static Split whole(FileRows rows) {
+    return new Split(rows, 0, rows.placed().file().rowGroups().size());
+  }
+
+  /** Cuts a file into splits of about this size, leaving out row groups with no wanted row. */
+  static List<Split> of(FileRows rows, long bytesEach) {
+    List<Split> splits = new ArrayList<>();
+    List<DataFile.RowGroup> groups = rows.placed().file().rowGroups();
+    Split open = null;
+    long firstRow = 0;
+    for (int i = 0; i < groups.size(); firstRow += groups.get(i++).rows()) {
+      boolean wanted =
+          rows.only() == null || rows.only().intersects(firstRow, firstRow + groups.get(i).rows());
+      Split longer = new Split(rows, open == null ? i : open.fromGroup, i + 1);
+      if (open != null && (!wanted || longer.bytes() > bytesEach)) {
+        splits.add(open);
+        longer = new Split(rows, i, i + 1);
+      }
+      open = wanted ? longer : null;
+    }
+    if (open != null) {
+      splits.add(open);
+    }
+    return splits;
+  }
+
+  public DataFile file() {
+    return rows.placed().file();
+  }
+
+  long offset() {
+    return offsetOf(fromGroup);
+  }
+
+  long bytes() {
+    return offsetOf(toGroup) - offset();
+  }
+
+  private long offsetOf(int group) {
+    return group < file().rowGroups().size()
+        ? file().rowGroups().get(group).offset()
+        : file().bytes();
+  }
+
+  /** The position in the file of a row group's first row. */
+  int firstRowOf(int group) {
+    return file().rowGroups().subList(0, group).stream().mapToInt(DataFile.RowGroup::rows).sum();
+  }
+}

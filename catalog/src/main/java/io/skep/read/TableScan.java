@@ -1,0 +1,223 @@
+package io.skep.read;
+
+import io.skep.format.DataFile;
+import io.skep.format.Definition;
+import io.skep.format.Names;
+import io.skep.format.Ordered;
+import io.skep.format.Schemas;
+import io.skep.format.Snapshot;
+import io.skep.format.ValueKind;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.connector.expressions.Expressions;
+import org.apache.spark.sql.connector.expressions.NamedReference;
+import org.apache.spark.sql.connector.expressions.filter.Predicate;
+import org.apache.spark.sql.connector.metric.CustomMetric;
+import org.apache.spark.sql.connector.metric.CustomTaskMetric;
+import org.apache.spark.sql.connector.read.Batch;
+import org.apache.spark.sql.connector.read.InputPartition;
+import org.apache.spark.sql.connector.read.PartitionReaderFactory;
+import org.apache.spark.sql.connector.read.Scan;
+import org.apache.spark.sql.connector.read.Statistics;
+import org.apache.spark.sql.connector.read.SupportsReportStatistics;
+import org.apache.spark.sql.connector.read.SupportsRuntimeV2Filtering;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
+
+/** A read of one version of a table. Files are chosen when first asked for, and then kept. */
+public final class TableScan
+    implements Scan, Batch, SupportsReportStatistics, SupportsRuntimeV2Filtering {
+  private final ScanTarget target;
+  private final StructType shown;
+  private final StructType columns;
+  private final List<Predicate> pushed;
+  private final long limit;
+
+  private final Selection selection;
+  private @Nullable List<FileRows> planned;
+  private Condition atRuntime = Condition.ALWAYS;
+
+  TableScan(
+      ScanTarget target,
+      StructType shown,
+      StructType columns,
+      Selection selection,
+      List<Predicate> pushed,
+      long limit) {
+    this.target = target;
+    this.shown = shown;
+    this.columns = columns;
+    this.selection = selection;
+    this.pushed = pushed;
+    this.limit = limit;
+  }
+
+  public Definition definition() {
+    return target.snapshot().definition();
+  }
+
+  /** The files that the filters known at planning leave. */
+  public synchronized List<FileRows> planned() {
+    if (planned == null) {
+      planned = selection.plan(target.snapshot());
+      if (target.reads() != null) {
+        target.reads().add(selection, planned);
+      }
+    }
+    return planned;
+  }
+
+  private synchronized List<FileRows> filesToRead() {
+    Pruning pruning = new Pruning(definition(), atRuntime);
+    Map<Ordered, Function<DataFile, Match>> judges = new HashMap<>();
+    List<FileRows> files = new ArrayList<>();
+    long rows = 0;
+    for (FileRows file : planned()) {
+      if (rows < limit
+          && judges
+                  .computeIfAbsent(file.placed().partition(), pruning::filesOf)
+                  .apply(file.placed().file())
+              != Match.NONE) {
+        files.add(file);
+        rows += file.count();
+      }
+    }
+    return files;
+  }
+
+  @Override
+  public StructType readSchema() {
+    return shown;
+  }
+
+  @Override
+  public Batch toBatch() {
+    return this;
+  }
+
+  @Override
+  public ColumnarSupportMode columnarSupportMode() {
+    return ColumnarSupportMode.SUPPORTED;
+  }
+
+  @Override
+  public InputPartition[] planInputPartitions() {
+    return ScanTask.pack(target.spark(), filesToRead()).toArray(InputPartition[]::new);
+  }
+
+  @Override
+  public PartitionReaderFactory createReaderFactory() {
+    return new ColumnarReaders(
+        ReadSpec.of(
+            target.snapshot(), columns, selection.condition().and(keyCondition()), planned()));
+  }
+
+  /** A few wanted keys as a condition, which lets Parquet skip the pages without them. */
+  private Condition keyCondition() {
+    List<Ordered> keys = selection.keys();
+    if (keys == null || keys.isEmpty() || keys.size() > ParquetPredicates.MOST_VALUES) {
+      return Condition.ALWAYS;
+    }
+    StructField first = definition().keyColumns().get(0);
+    List<Ordered> values =
+        keys.stream()
+            .map(key -> ValueKind.encode(ValueKind.decode(key, first.dataType()), first.dataType()))
+            .distinct()
+            .toList();
+    return new Condition.Leaf(Schemas.id(first), Condition.Test.IN, values);
+  }
+
+  @Override
+  public NamedReference[] filterAttributes() {
+    Set<Integer> useful = new HashSet<>();
+    definition().partitionFields().forEach(field -> useful.add(field.sourceId()));
+    return Arrays.stream(columns.fields())
+        .filter(column -> useful.contains(Schemas.id(column)))
+        .map(column -> Expressions.column(Names.quoted(column.name())))
+        .toArray(NamedReference[]::new);
+  }
+
+  @Override
+  public synchronized void filter(Predicate[] predicates) {
+    atRuntime = new Predicates(definition().schema()).allOf(predicates);
+  }
+
+  @Override
+  public Statistics estimateStatistics() {
+    long rows = planned().stream().mapToLong(FileRows::count).sum();
+    return new Estimate(
+        OptionalLong.of(Math.max(1, rows * (shown.defaultSize() + 8L))), OptionalLong.of(rows));
+  }
+
+  private record Estimate(OptionalLong sizeInBytes, OptionalLong numRows) implements Statistics {}
+
+  @Override
+  public CustomMetric[] supportedCustomMetrics() {
+    return new CustomMetric[] {
+      new Metrics.FilesRead(), new Metrics.FilesSkipped(), new Metrics.RowsSkipped()
+    };
+  }
+
+  @Override
+  public CustomTaskMetric[] reportDriverMetrics() {
+    int read = filesToRead().size();
+    return new CustomTaskMetric[] {
+      Metrics.value(new Metrics.FilesRead(), read),
+      Metrics.value(new Metrics.FilesSkipped(), target.snapshot().version().counts().files() - read)
+    };
+  }
+
+  @Override
+  public String description() {
+    List<FileRows> files = planned();
+    Snapshot snapshot = target.snapshot();
+    boolean indexed = files.stream().anyMatch(rows -> rows.only() != null);
+    return "Skep version "
+        + snapshot.number()
+        + ", partitions: "
+        + files.stream().map(rows -> rows.placed().partition()).distinct().count()
+        + ", files: "
+        + files.size()
+        + " of "
+        + snapshot.version().counts().files()
+        + (indexed ? ", rows by key index: " + files.stream().mapToLong(FileRows::count).sum() : "")
+        + ", PushedFilters: "
+        + Stream.concat(
+                pushed.stream().map(Predicate::describe),
+                target.partitionFilters().stream().map(Expression::sql))
+            .toList()
+        + (limit == Long.MAX_VALUE ? "" : ", PushedLimit: " + limit);
+  }
+
+  /** Spark reuses an exchange only between equal scans. */
+  private List<Object> identity() {
+    return List.of(
+        target.snapshot().version().commit().id(),
+        columns,
+        selection.condition(),
+        target.partitionFilters().stream().map(Expression::sql).toList(),
+        limit,
+        System.identityHashCode(selection.keys()),
+        System.identityHashCode(target.reads()));
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof TableScan scan && identity().equals(scan.identity());
+  }
+
+  @Override
+  public int hashCode() {
+    return identity().hashCode();
+  }
+}

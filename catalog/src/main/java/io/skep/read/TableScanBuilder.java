@@ -1,0 +1,107 @@
+package io.skep.read;
+
+import io.skep.format.Definition;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.apache.spark.sql.connector.expressions.aggregate.AggregateFunc;
+import org.apache.spark.sql.connector.expressions.aggregate.Aggregation;
+import org.apache.spark.sql.connector.expressions.aggregate.CountStar;
+import org.apache.spark.sql.connector.expressions.filter.Predicate;
+import org.apache.spark.sql.connector.read.Scan;
+import org.apache.spark.sql.connector.read.SupportsPushDownAggregates;
+import org.apache.spark.sql.connector.read.SupportsPushDownLimit;
+import org.apache.spark.sql.connector.read.SupportsPushDownRequiredColumns;
+import org.apache.spark.sql.connector.read.SupportsPushDownV2Filters;
+import org.apache.spark.sql.types.StructType;
+
+/** Takes what Spark pushes down: columns, filters, a limit, or a count. */
+public final class TableScanBuilder
+    implements SupportsPushDownRequiredColumns,
+        SupportsPushDownV2Filters,
+        SupportsPushDownLimit,
+        SupportsPushDownAggregates {
+  private final ScanTarget target;
+  private final Definition definition;
+  private StructType shown;
+  private Condition condition = Condition.ALWAYS;
+  private Predicate[] pushed = {};
+  private long limit = Long.MAX_VALUE;
+  private int counts;
+
+  /** {@code shown} is the schema that the query was analysed with, which may be an earlier one. */
+  public TableScanBuilder(ScanTarget target, StructType shown) {
+    this.target = target;
+    this.definition = target.snapshot().definition();
+    this.shown = shown;
+  }
+
+  @Override
+  public void pruneColumns(StructType required) {
+    shown = required;
+  }
+
+  @Override
+  public Predicate[] pushPredicates(Predicate[] predicates) {
+    Predicates translator = new Predicates(definition.schema());
+    List<Predicate> used = new ArrayList<>();
+    List<Predicate> leftToSpark = new ArrayList<>();
+    for (Predicate predicate : predicates) {
+      Condition part = translator.allOf(predicate);
+      if (!part.equals(Condition.UNKNOWN)) {
+        condition = condition.and(part);
+        used.add(predicate);
+      }
+      if (!isDecidedByPartition(part)) {
+        leftToSpark.add(predicate);
+      }
+    }
+    pushed = used.toArray(Predicate[]::new);
+    return leftToSpark.toArray(Predicate[]::new);
+  }
+
+  private boolean isDecidedByPartition(Condition part) {
+    return part.ends()
+        .allMatch(
+            end ->
+                end instanceof Condition.Leaf leaf
+                    && definition.identityLevel(leaf.columnId()) >= 0);
+  }
+
+  @Override
+  public Predicate[] pushedPredicates() {
+    return pushed;
+  }
+
+  @Override
+  public boolean pushLimit(int rows) {
+    limit = rows;
+    return true;
+  }
+
+  @Override
+  public boolean supportCompletePushDown(Aggregation aggregation) {
+    return aggregation.groupByExpressions().length == 0
+        && aggregation.aggregateExpressions().length > 0
+        && Arrays.stream(aggregation.aggregateExpressions())
+            .allMatch((AggregateFunc function) -> function instanceof CountStar);
+  }
+
+  @Override
+  public boolean pushAggregation(Aggregation aggregation) {
+    counts = supportCompletePushDown(aggregation) ? aggregation.aggregateExpressions().length : 0;
+    return counts > 0;
+  }
+
+  @Override
+  public Scan build() {
+    Selection selection =
+        new Selection(
+            condition, target.keys(), new PartitionFilter(definition, target.partitionFilters()));
+    if (counts > 0) {
+      return CountScan.of(target, selection, counts);
+    }
+    StructType columns = new ColumnBinding(target.table(), definition.schema()).bind(shown);
+    return new TableScan(target, shown, columns, selection, List.of(pushed), limit);
+  }
+}

@@ -1,0 +1,114 @@
+package io.skep.spark;
+
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.apache.spark.sql.catalyst.expressions.Alias;
+import org.apache.spark.sql.catalyst.expressions.And;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.expressions.BoundReference;
+import org.apache.spark.sql.catalyst.expressions.Cast;
+import org.apache.spark.sql.catalyst.expressions.EvalMode;
+import org.apache.spark.sql.catalyst.expressions.ExprId;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.catalyst.expressions.Literal;
+import org.apache.spark.sql.catalyst.plans.logical.AppendData;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.OverwriteByExpression;
+import org.apache.spark.sql.connector.catalog.Table;
+import org.apache.spark.sql.execution.CommandExecutionMode;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
+import org.apache.spark.sql.types.DataType;
+import org.apache.spark.sql.types.DataTypes;
+import org.jspecify.annotations.Nullable;
+import scala.Option;
+
+/** Builds and runs Spark's logical plans. */
+public final class Plans {
+  private Plans() {}
+
+  public static DataSourceV2Relation relation(Table table) {
+    return DataSourceV2Relation.create(table, Option.empty(), Option.empty());
+  }
+
+  /** The relation over another table with the same columns. */
+  public static DataSourceV2Relation withTable(DataSourceV2Relation relation, Table table) {
+    return CaseClasses.copy(relation, Map.of("table", table));
+  }
+
+  public static LogicalPlan append(
+      Table table, LogicalPlan query, boolean byName, Map<String, String> options) {
+    return CaseClasses.create(AppendData.class, writeArguments(table, query, byName, options));
+  }
+
+  /** Replaces all rows, matching columns by name. */
+  public static LogicalPlan overwrite(Table table, LogicalPlan query, Map<String, String> options) {
+    Map<String, Object> arguments = writeArguments(table, query, true, options);
+    arguments.put("deleteExpr", Literal.TrueLiteral());
+    return CaseClasses.create(OverwriteByExpression.class, arguments);
+  }
+
+  private static Map<String, Object> writeArguments(
+      Table table, LogicalPlan query, boolean byName, Map<String, String> options) {
+    Map<String, Object> arguments =
+        new HashMap<>(
+            Map.of(
+                "table",
+                relation(table),
+                "query",
+                query,
+                "writeOptions",
+                Scala.map(options),
+                "isByName",
+                byName));
+    if (CaseClasses.has(AppendData.class, "withSchemaEvolution")) {
+      arguments.put("withSchemaEvolution", false);
+    }
+    return arguments;
+  }
+
+  public static Alias alias(Expression value, String name, ExprId id) {
+    return new Alias(
+        value,
+        name,
+        id,
+        Scala.seq(List.<String>of()),
+        Option.empty(),
+        Scala.seq(List.<String>of()));
+  }
+
+  /** The expressions, made to read rows of the plan by position. */
+  public static List<Expression> bind(List<Expression> expressions, LogicalPlan input) {
+    List<ExprId> ids = Scala.list(input.output()).stream().map(Attribute::exprId).toList();
+    UnaryOperator<Expression> toPosition =
+        part ->
+            part instanceof Attribute column
+                ? new BoundReference(
+                    ids.indexOf(column.exprId()), column.dataType(), column.nullable())
+                : part;
+    return expressions.stream()
+        .map(expression -> expression.transformUp(Scala.everywhere(toPosition)))
+        .toList();
+  }
+
+  public static List<Expression> conjuncts(Expression condition) {
+    return condition instanceof And both
+        ? Stream.of(both.left(), both.right()).flatMap(side -> conjuncts(side).stream()).toList()
+        : List.of(condition);
+  }
+
+  /** Text as Spark's internal value of a type, or null if it is no such value. */
+  public static @Nullable Object parseValue(SparkSession spark, String text, DataType type) {
+    Option<String> zone = Option.apply(spark.sessionState().conf().sessionLocalTimeZone());
+    return new Cast(Literal.create(text, DataTypes.StringType), type, zone, EvalMode.TRY())
+        .eval(InternalRow.empty());
+  }
+
+  public static void run(SparkSession spark, LogicalPlan command) {
+    spark.sessionState().executePlan(command, CommandExecutionMode.ALL()).assertCommandExecuted();
+  }
+}

@@ -1,0 +1,69 @@
+package io.skep.upkeep;
+
+import io.skep.format.Commit;
+import io.skep.format.Commit.Operation;
+import io.skep.format.Ordered;
+import io.skep.format.Partition;
+import io.skep.format.PlacedFile;
+import io.skep.format.Settings;
+import io.skep.format.SkepException;
+import io.skep.format.Snapshot;
+import io.skep.write.OpenTable;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What a writer does after its commit to keep the table quick to read. */
+public final class AutoUpkeep {
+  private static final Set<Operation> WRITES =
+      EnumSet.of(
+          Operation.INSERT,
+          Operation.UPSERT,
+          Operation.OVERWRITE,
+          Operation.DELETE,
+          Operation.UPDATE,
+          Operation.MERGE);
+  private static final Logger LOG = LoggerFactory.getLogger(AutoUpkeep.class);
+
+  private AutoUpkeep() {}
+
+  /** Looks at the partitions that changed since {@code before}. It does not throw. */
+  public static void after(OpenTable table, Snapshot before) {
+    Snapshot now = table.snapshot();
+    Commit commit = now.version().commit();
+    if (now.number() == before.number()
+        || !WRITES.contains(commit.operation())
+        || !now.definition().setting(Settings.AUTO_UPKEEP)) {
+      return;
+    }
+    try {
+      UpkeepPolicy policy =
+          new UpkeepPolicy(
+              commit.rows().inserted() + commit.rows().updated() + commit.rows().deleted());
+      List<PlacedFile> files = new ArrayList<>();
+      for (Ordered id : now.partitionsChangedSince(before)) {
+        Partition partition = now.partition(id);
+        // Rewriting part of a clean partition would take it from readers without the plugin.
+        if (partition != null && !now.isClean(partition)) {
+          policy.choose(now.files(partition)).forEach(file -> files.add(new PlacedFile(id, file)));
+        }
+      }
+      if (!files.isEmpty()) {
+        Rewrite.commit(table, files, Operation.UPKEEP);
+      }
+    } catch (Exception e) {
+      if (SkepException.isCausedBy(e, SkepException.Code.CONFLICT)) {
+        LOG.info("Upkeep of {} gave way to another writer", table.name());
+      } else {
+        LOG.warn(
+            "Version {} of {} is committed, but the upkeep after it failed. A later write tries again.",
+            now.number(),
+            table.name(),
+            e);
+      }
+    }
+  }
+}

@@ -1,0 +1,101 @@
+package io.skep.upkeep;
+
+import io.skep.commit.AdoptedFiles;
+import io.skep.format.Ordered;
+import io.skep.format.PartitionField;
+import io.skep.format.Partitioning;
+import io.skep.format.TableFolder;
+import io.skep.format.WriteId;
+import io.skep.write.OpenTable;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
+
+/**
+ * A folder of Parquet files that another program wrote for one partition.
+ *
+ * @param files those to take in
+ * @param holdsOthers whether a plain reader would find more in the folder than those
+ */
+public record HiveFolder(Ordered partition, List<FileStatus> files, boolean holdsOthers) {
+  /** The files that Spark would read from a folder. */
+  public static HiveFolder at(TableFolder table, Ordered partition, Path folder) {
+    return of(partition, table.list(folder), file -> true);
+  }
+
+  private static HiveFolder of(
+      Ordered partition,
+      List<FileStatus> children,
+      java.util.function.Predicate<FileStatus> isNew) {
+    List<FileStatus> visible =
+        children.stream()
+            .filter(child -> !isHidden(child) && (child.isDirectory() || child.getLen() > 0))
+            .toList();
+    List<FileStatus> files =
+        visible.stream().filter(child -> !child.isDirectory() && isNew.test(child)).toList();
+    return new HiveFolder(partition, files, files.size() < visible.size());
+  }
+
+  private static boolean isHidden(FileStatus child) {
+    String name = child.getPath().getName();
+    return name.startsWith(".")
+        || (name.startsWith("_") && !name.contains("="))
+        || name.endsWith("._COPYING_");
+  }
+
+  /** The {@code key=value} folders below the table's that hold files which it has never had. */
+  public static List<HiveFolder> discover(OpenTable table) {
+    Set<Long> known = AdoptedFiles.of(table.snapshot());
+    TableFolder folder = table.folder();
+    List<HiveFolder> found = new ArrayList<>();
+    discover(
+        table,
+        folder.root(),
+        List.of(),
+        file ->
+            WriteId.ofFile(file.getPath().getName()) == null
+                && !known.contains(
+                    AdoptedFiles.hash(folder.relativize(file.getPath()), file.getLen())),
+        found);
+    return found;
+  }
+
+  private static void discover(
+      OpenTable table,
+      Path folder,
+      List<String> values,
+      java.util.function.Predicate<FileStatus> isNew,
+      List<HiveFolder> found) {
+    List<FileStatus> children = table.folder().list(folder);
+    List<PartitionField> fields = table.definition().partitionFields();
+    if (values.size() == fields.size()) {
+      HiveFolder leaf = of(Partitioning.UNPARTITIONED, children, isNew);
+      if (!leaf.files.isEmpty()) {
+        found.add(
+            new HiveFolder(
+                PartitionSpecs.fromHive(table, values, folder), leaf.files, leaf.holdsOthers));
+      }
+      return;
+    }
+    for (FileStatus child : children) {
+      String[] parts = child.getPath().getName().split("=", 2);
+      if (child.isDirectory()
+          && parts.length == 2
+          && ExternalCatalogUtils.unescapePathName(parts[0])
+              .equalsIgnoreCase(fields.get(values.size()).name())) {
+        discover(
+            table,
+            child.getPath(),
+            Stream.concat(
+                    values.stream(), Stream.of(ExternalCatalogUtils.unescapePathName(parts[1])))
+                .toList(),
+            isNew,
+            found);
+      }
+    }
+  }
+}

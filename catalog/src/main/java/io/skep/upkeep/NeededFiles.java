@@ -1,0 +1,69 @@
+package io.skep.upkeep;
+
+import io.skep.format.BlobRef;
+import io.skep.format.History;
+import io.skep.format.Partition;
+import io.skep.format.PlainView;
+import io.skep.format.Snapshot;
+import io.skep.format.TableFolder;
+import io.skep.format.Version;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.apache.hadoop.fs.Path;
+
+/** The files that some versions name. Metadata that they share is read once. */
+final class NeededFiles {
+  private final TableFolder folder;
+  private final Set<Path> files = new HashSet<>();
+  private final Set<Path> folders = new HashSet<>();
+  private final Set<BlobRef> seen = new HashSet<>();
+
+  NeededFiles(TableFolder folder) {
+    this.folder = folder;
+  }
+
+  /** Adds the versions from one up to the latest, and the folders that the metastore names. */
+  void add(History history, long from) {
+    Snapshot latest = history.latest();
+    LongStream.rangeClosed(from, latest.number()).mapToObj(history::version).forEach(this::add);
+    for (Partition partition : latest.partitions()) {
+      Partition.Folder shown = PlainView.of(latest, partition).folder();
+      if (shown != null && !partition.whole()) {
+        folders.add(folder.resolve(shown.path()));
+      }
+    }
+  }
+
+  private void add(Snapshot snapshot) {
+    Version version = snapshot.version();
+    version.schemas().values().forEach(this::isNew);
+    version.adoptions().forEach(this::isNew);
+    Stream.ofNullable(version.commitIds()).forEach(this::isNew);
+    version.index().segments().forEach(segment -> files.add(folder.segment(segment.name())));
+    Stream.concat(
+            version.pages().stream(),
+            Stream.ofNullable(version.pagesBeforeRewrite()).flatMap(List::stream))
+        .filter(page -> isNew(page.partitions()))
+        .flatMap(page -> snapshot.partitions(page).stream())
+        .flatMap(partition -> partition.manifests().stream())
+        .filter(this::isNew)
+        .flatMap(manifest -> snapshot.files(manifest).stream())
+        .forEach(
+            file -> {
+              files.add(folder.resolve(file.path()));
+              Stream.ofNullable(file.deletionVector()).forEach(this::isNew);
+            });
+  }
+
+  private boolean isNew(BlobRef blob) {
+    files.add(folder.pack(blob.pack()));
+    return seen.add(blob);
+  }
+
+  boolean contains(Path file) {
+    return files.contains(file) || folders.contains(file.getParent());
+  }
+}

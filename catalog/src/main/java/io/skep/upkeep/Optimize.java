@@ -1,0 +1,52 @@
+package io.skep.upkeep;
+
+import io.skep.format.Commit.Operation;
+import io.skep.format.Counts;
+import io.skep.format.Ordered;
+import io.skep.format.Partition;
+import io.skep.format.PlacedFile;
+import io.skep.format.Snapshot;
+import io.skep.write.OpenTable;
+import io.skep.write.Reruns;
+import java.util.List;
+
+/** OPTIMIZE: rewrites partitions so that each is clean and has few files. */
+public final class Optimize {
+  /** What was done. */
+  public record Summary(
+      long rewritten, long skipped, long filesRemoved, long filesAdded, long deletedRows) {}
+
+  private Optimize() {}
+
+  public static Summary run(OpenTable table, java.util.function.Predicate<Ordered> wanted) {
+    return Reruns.untilCommitted(
+        table,
+        latest -> {
+          Snapshot snapshot = latest.snapshot();
+          List<Partition> chosen =
+              snapshot.partitions().stream()
+                  .filter(partition -> wanted.test(partition.id()))
+                  .toList();
+          List<Partition> needy =
+              chosen.stream().filter(partition -> needsRewriting(snapshot, partition)).toList();
+          List<PlacedFile> files =
+              needy.stream()
+                  .flatMap(partition -> snapshot.placedFiles(partition).stream())
+                  .toList();
+          int added = files.isEmpty() ? 0 : Rewrite.commit(latest, files, Operation.OPTIMIZE);
+          return new Summary(
+              needy.size(),
+              (long) chosen.size() - needy.size(),
+              files.size(),
+              added,
+              needy.stream().mapToLong(partition -> partition.counts().deleted()).sum());
+        });
+  }
+
+  private static boolean needsRewriting(Snapshot snapshot, Partition partition) {
+    Counts counts = partition.counts();
+    return !snapshot.isClean(partition)
+        || (counts.files() >= UpkeepPolicy.FILES_TO_MERGE
+            && counts.bytes() / counts.files() < UpkeepPolicy.SMALL_BYTES);
+  }
+}

@@ -1,0 +1,53 @@
+package io.skep.upkeep;
+
+import io.skep.commit.Committer;
+import io.skep.format.Commit.Operation;
+import io.skep.format.PlacedFile;
+import io.skep.format.Snapshot;
+import io.skep.format.WriteId;
+import io.skep.write.Edit;
+import io.skep.write.OpenTable;
+import io.skep.write.Rewriter;
+import io.skep.write.Written;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Replaces files by new ones with the same live rows, as one commit. */
+final class Rewrite {
+  private Rewrite() {}
+
+  /**
+   * Returns how many files it made. It is a conflict if one of the old files has changed meanwhile.
+   */
+  static int commit(OpenTable table, List<PlacedFile> files, Operation operation) {
+    WriteId write = WriteId.after(table.snapshot().version());
+    Written written = Rewriter.rewrite(table, files, write);
+    new Edit(table, operation, write)
+        .adding(written, table.definition())
+        .with(
+            (base, draft) -> {
+              checkUnchanged(table, base, files);
+              files.forEach(placed -> draft.remove(placed.ref()));
+              return true;
+            })
+        .commit();
+    return written.files().size();
+  }
+
+  private static void checkUnchanged(OpenTable table, Snapshot base, List<PlacedFile> files) {
+    Set<PlacedFile> present = new HashSet<>();
+    files.stream()
+        .map(PlacedFile::partition)
+        .distinct()
+        .flatMap(id -> Stream.ofNullable(base.partition(id)))
+        .forEach(partition -> present.addAll(base.placedFiles(partition)));
+    if (!present.containsAll(files)) {
+      throw Committer.conflict(
+          table.name(),
+          base,
+          "changed files that were being rewritten, or follows a version that did");
+    }
+  }
+}

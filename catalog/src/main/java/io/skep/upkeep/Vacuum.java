@@ -1,0 +1,150 @@
+package io.skep.upkeep;
+
+import io.skep.commit.AdoptedFiles;
+import io.skep.commit.Draft;
+import io.skep.format.Commit;
+import io.skep.format.Commit.Operation;
+import io.skep.format.DataFile;
+import io.skep.format.History;
+import io.skep.format.Partition;
+import io.skep.format.SkepException;
+import io.skep.format.Snapshot;
+import io.skep.format.TableFolder;
+import io.skep.format.Version;
+import io.skep.format.VersionLog;
+import io.skep.format.WriteId;
+import io.skep.metastore.Publisher;
+import io.skep.write.OpenTable;
+import io.skep.write.Reruns;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.hadoop.fs.Path;
+
+/**
+ * VACUUM: gives up old versions, and deletes the files that no other needs.
+ *
+ * <p>It commits what it is about to give up before deleting anything. From that commit on, no write
+ * that began before the cutoff can commit and no expired version can be restored, so a file from
+ * before the cutoff that no retained version names can never be named again.
+ */
+public final class Vacuum {
+  /** What was done, or would be. */
+  public record Summary(long versionsExpired, long files, long bytes, long oldestVersion) {}
+
+  private final OpenTable table;
+  private final Publisher publisher;
+  private final long cutoff;
+  private final NeededFiles needed;
+  private long oldest;
+
+  private Vacuum(OpenTable table, Publisher publisher, Duration retention) {
+    this.table = table;
+    this.publisher = publisher;
+    cutoff = System.currentTimeMillis() - retention.toMillis() + 1;
+    needed = new NeededFiles(table.folder());
+    History history = new History(table.name(), table.snapshot());
+    Snapshot atCutoff = retention.isZero() ? table.snapshot() : history.findAsOf(cutoff);
+    oldest = atCutoff == null ? history.oldest() : atCutoff.number();
+    needed.add(history, oldest);
+  }
+
+  public static Summary run(
+      OpenTable table, Publisher publisher, Duration retention, boolean dryRun) {
+    return Reruns.untilCommitted(
+        table, latest -> new Vacuum(latest, publisher, retention).run(dryRun));
+  }
+
+  private Summary run(boolean dryRun) {
+    List<Listing.Found> garbage = garbage();
+    VersionLog log = new VersionLog(table.folder());
+    List<Long> expired = log.listNumbers().stream().filter(number -> number < oldest).toList();
+    if (!dryRun && !(garbage.isEmpty() && expired.isEmpty())) {
+      Snapshot fenced = commitRetention(garbage);
+      publisher.publish(fenced);
+      if (!publisher.isUpToDate(fenced)) {
+        throw SkepException.refused(
+            "VACUUM of table "
+                + table.name()
+                + " deleted nothing, since its metastore entry is behind and may name old files. Run MSCK REPAIR TABLE, then VACUUM again.");
+      }
+      // Oldest first: a writer takes a version that is still there for proof that the next was
+      // never freed.
+      expired.forEach(number -> deleteVersion(log.path(number)));
+      Listing.delete(table, garbage.stream().map(Listing.Found::path).toList());
+    }
+    return new Summary(
+        expired.size(),
+        garbage.size(),
+        garbage.stream().mapToLong(Listing.Found::bytes).sum(),
+        oldest);
+  }
+
+  private void deleteVersion(Path file) {
+    try {
+      if (!table.folder().metadataFileSystem().delete(file, false) && table.folder().exists(file)) {
+        throw new IOException("the store refused");
+      }
+    } catch (IOException e) {
+      throw SkepException.storage("delete", file, e);
+    }
+  }
+
+  private List<Listing.Found> garbage() {
+    TableFolder folder = table.folder();
+
+    Set<Long> adopted =
+        publisher.own() != null && publisher.own().managed()
+            ? AdoptedFiles.of(table.snapshot())
+            : Set.of();
+    List<Listing.Found> garbage = new ArrayList<>();
+    for (Listing.Found file : Listing.all(table)) {
+      WriteId write = WriteId.ofFile(file.path().getName());
+      boolean removable =
+          write != null
+              ? write.time() < cutoff
+              : adopted.contains(AdoptedFiles.hash(folder.relativize(file.path()), file.bytes()));
+      if (removable && !needed.contains(file.path())) {
+        garbage.add(file);
+      }
+    }
+    return garbage;
+  }
+
+  /** Also takes out of the garbage what commits since the listing have named. */
+  private Snapshot commitRetention(List<Listing.Found> garbage) {
+    WriteId write =
+        new WriteId(
+            Math.max(cutoff, WriteId.after(table.snapshot().version()).time()), DataFile.newId());
+    return table
+        .commit(
+            write,
+            (base, made) -> {
+              Version.Retention before = base.version().retention();
+              oldest = Math.max(oldest, before.oldestVersion());
+              needed.add(
+                  new History(table.name(), base), Math.max(oldest, table.snapshot().number() + 1));
+              garbage.removeIf(file -> needed.contains(file.path()));
+              Set<Path> emptied =
+                  garbage.stream().map(file -> file.path().getParent()).collect(Collectors.toSet());
+              try (Draft draft = new Draft(base, write)) {
+                draft.retain(new Version.Retention(oldest, Math.max(cutoff, before.fence())));
+                for (Partition partition : base.partitions()) {
+                  Partition.Folder last = partition.lastWhole();
+                  if (!partition.whole()
+                      && last != null
+                      && emptied.contains(table.folder().resolve(last.path()))) {
+                    draft.forgetFolder(partition.id());
+                  }
+                }
+                Snapshot next = draft.build(Operation.VACUUM, Commit.RowCounts.NONE, table.user());
+                made.addAll(draft.files());
+                return next;
+              }
+            })
+        .after();
+  }
+}

@@ -1,0 +1,2 @@
+/** Work on a table's files: merging, adopting, restoring and vacuuming. */
+package io.skep.upkeep;

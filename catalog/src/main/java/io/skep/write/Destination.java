@@ -1,0 +1,75 @@
+package io.skep.write;
+
+import io.skep.commit.CommitIds;
+import io.skep.format.Commit.Operation;
+import io.skep.format.Definition;
+import io.skep.format.Settings;
+import io.skep.keys.KeyRule;
+import io.skep.read.ReadSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a write goes into, and on what terms.
+ *
+ * @param definition of the written rows: the table's, one with more columns, or a replacement
+ * @param operation the statement, where Spark's plan shows only an append
+ * @param reads what the statement reads of the same table, if anything
+ * @param batch names a stream's batch that comes as an ordinary write
+ */
+public record Destination(
+    OpenTable table,
+    Definition definition,
+    Operation operation,
+    @Nullable ReadSet reads,
+    CommitIds.@Nullable Token batch) {
+
+  public static Destination of(OpenTable table) {
+    return new Destination(table, table.definition(), Operation.INSERT, null, null);
+  }
+
+  public Destination at(OpenTable other) {
+    return new Destination(other, definition, operation, reads, batch);
+  }
+
+  public Destination as(Operation other) {
+    return new Destination(table, definition, other, reads, batch);
+  }
+
+  public Destination defining(Definition other) {
+    return new Destination(table, other, operation, reads, batch);
+  }
+
+  public Destination reading(@Nullable ReadSet readSet) {
+    return new Destination(table, definition, operation, readSet, batch);
+  }
+
+  public Destination forBatch(CommitIds.@Nullable Token token) {
+    return new Destination(table, definition, operation, reads, token);
+  }
+
+  /** The same write on a later version, if its rows still have the table's shape. */
+  public Destination refreshed(OpenTable latest) {
+    Definition now = latest.definition();
+    if (!now.hasShapeOf(table.definition())) {
+      return this;
+    }
+    boolean replaces = operation == Operation.REPLACE || operation == Operation.CREATE;
+    return at(latest)
+        .defining(
+            replaces
+                ? definition
+                : definition.schemaId() == now.schemaId()
+                    ? now
+                    : definition.withProperties(now.properties()));
+  }
+
+  public KeyRule keyRule() {
+    if (!definition.keyed()
+        || (operation != Operation.UPSERT && !definition.setting(Settings.UPSERT))) {
+      return KeyRule.APPEND;
+    }
+    return operation == Operation.UPDATE || operation == Operation.MERGE
+        ? KeyRule.UNIQUE
+        : KeyRule.UPSERT;
+  }
+}

@@ -1,0 +1,127 @@
+package io.skep.write;
+
+import io.skep.format.Bytes;
+import io.skep.format.DataFile;
+import io.skep.format.Durability;
+import io.skep.format.FileRef;
+import io.skep.format.KeyIndex;
+import io.skep.format.Ordered;
+import io.skep.format.Partitioning;
+import io.skep.format.PlacedFile;
+import io.skep.keys.IndexBuilder;
+import io.skep.read.FileStatistics;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.hadoop.fs.Path;
+import org.apache.parquet.hadoop.ParquetWriter;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
+
+/** Writes a task's rows, one partition after another, as data files and their index. */
+final class FileSeries implements AutoCloseable {
+  static final long FILE_BYTES = 256 << 20;
+
+  private static final int FILE_ROWS = 1 << 30;
+  private static final int ROWS_BETWEEN_SIZE_CHECKS = 1024;
+
+  private record OpenFile(FileRef ref, String path, ParquetWriter<InternalRow> writer) {}
+
+  private final WriteSpec spec;
+  private final Partitioning partitioning;
+  private final ParquetOutput output;
+  private final IndexBuilder index;
+  private final List<PlacedFile> files = new ArrayList<>();
+  private final List<Path> made = new ArrayList<>();
+  private @Nullable OpenFile open;
+  private int rows;
+
+  FileSeries(WriteSpec spec) {
+    this.spec = spec;
+    partitioning = spec.definition().partitioning();
+    output = new ParquetOutput(spec);
+    index = new IndexBuilder(spec.folder(), spec.write());
+  }
+
+  /** Writes a row that has the columns of a data file. */
+  void write(Ordered partition, InternalRow row) throws IOException {
+    if (open != null && (!open.ref().partition().equals(partition) || isFull(open))) {
+      finishFile(open);
+    }
+    OpenFile file = open == null ? startFile(partition) : open;
+    file.writer().write(row);
+    rows++;
+  }
+
+  /** Adds the row that was just written to the index. */
+  void index(Bytes key, long sequence, Bytes ordering) {
+    index.add(key, rows - 1, sequence, ordering);
+  }
+
+  private boolean isFull(OpenFile file) {
+    return rows % ROWS_BETWEEN_SIZE_CHECKS == 0
+        && (rows >= FILE_ROWS || file.writer().getDataSize() >= FILE_BYTES);
+  }
+
+  private OpenFile startFile(Ordered partition) throws IOException {
+    String path =
+        spec.dataFolder()
+            + partitioning.folder(partition)
+            + spec.write()
+            + "/"
+            + spec.write().newFileName(".parquet");
+    made.add(spec.folder().resolve(path));
+    OpenFile file =
+        new OpenFile(
+            new FileRef(partition, DataFile.newId()),
+            path,
+            output.create(spec.folder().resolve(path)));
+    index.startFile(file.ref());
+    open = file;
+    rows = 0;
+    return file;
+  }
+
+  private void finishFile(OpenFile file) throws IOException {
+    open = null;
+    file.writer().close();
+    long bytes =
+        spec.folder().fileSystem().getFileStatus(spec.folder().resolve(file.path())).getLen();
+    files.add(
+        new PlacedFile(
+            file.ref().partition(),
+            FileStatistics.describe(
+                file.ref().id(),
+                file.path(),
+                bytes,
+                spec.definition(),
+                file.writer().getFooter(),
+                false)));
+  }
+
+  /** Completes and syncs the files, and hands them over. */
+  void finish(Written into, int task) throws IOException {
+    if (open != null) {
+      finishFile(open);
+    }
+    for (KeyIndex.Segment segment : index.finish()) {
+      made.add(spec.folder().segment(segment.name()));
+      into.segments().put(segment, task);
+    }
+    Durability.sync(spec.folder(), made);
+    into.files().addAll(files);
+    made.clear();
+  }
+
+  /** Deletes whatever was not handed over. */
+  @Override
+  public void close() {
+    if (open != null) {
+      org.apache.hadoop.io.IOUtils.closeStream(open.writer());
+      open = null;
+    }
+    index.close();
+    made.forEach(spec.folder()::discard);
+    made.clear();
+  }
+}

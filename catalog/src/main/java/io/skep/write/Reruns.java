@@ -1,0 +1,39 @@
+package io.skep.write;
+
+import io.skep.commit.Turn;
+import io.skep.format.SkepException;
+import io.skep.spark.Scala;
+import java.util.function.Function;
+
+/** Runs a statement again when another commit has changed what it read. */
+public final class Reruns {
+  public static final int MOST_RUNS = 20;
+
+  private Reruns() {}
+
+  /** The first run takes its chance beside other writers. Later ones ask them to wait. */
+  public static <T> T untilCommitted(OpenTable table, Function<OpenTable, T> statement) {
+    try {
+      return statement.apply(table.latest());
+    } catch (Exception e) {
+      rethrowUnlessConflict(e, table.isNew());
+    }
+    try (Turn turn = Turn.take(table.folder())) {
+      turn.askOtherProcessesToWait();
+      for (int run = 2; ; run++) {
+        try {
+          return statement.apply(table.latest());
+        } catch (Exception e) {
+          rethrowUnlessConflict(e, run == MOST_RUNS);
+        }
+        Turn.backOff(table.folder(), run);
+      }
+    }
+  }
+
+  private static void rethrowUnlessConflict(Exception error, boolean last) {
+    if (last || !SkepException.isCausedBy(error, SkepException.Code.CONFLICT)) {
+      throw Scala.<RuntimeException>raise(error);
+    }
+  }
+}

@@ -1,0 +1,171 @@
+package io.skep.write;
+
+import io.skep.commit.CommitIds;
+import io.skep.format.Commit.Operation;
+import io.skep.format.Ordered;
+import io.skep.format.Settings;
+import io.skep.format.TableFolder;
+import io.skep.format.WriteId;
+import io.skep.keys.KeyRule;
+import io.skep.read.Metrics;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.apache.spark.sql.catalyst.expressions.Expression;
+import org.apache.spark.sql.connector.metric.CustomMetric;
+import org.apache.spark.sql.connector.write.DeltaBatchWrite;
+import org.apache.spark.sql.connector.write.DeltaWrite;
+import org.apache.spark.sql.connector.write.DeltaWriterFactory;
+import org.apache.spark.sql.connector.write.LogicalWriteInfo;
+import org.apache.spark.sql.connector.write.PhysicalWriteInfo;
+import org.apache.spark.sql.connector.write.WriterCommitMessage;
+import org.apache.spark.sql.connector.write.streaming.StreamingWrite;
+import org.jspecify.annotations.Nullable;
+
+/** One statement's write, from making its tasks' writers to committing what they wrote. */
+public final class TableWrite implements DeltaWrite, DeltaBatchWrite {
+  private final Destination destination;
+  private final Overwrite overwrite;
+  private final WriteOptions options;
+  private final LogicalWriteInfo info;
+  private final boolean matchesNames;
+  private final boolean checksInput;
+  private final WriteId write;
+  private boolean handedOver;
+
+  TableWrite(
+      Destination destination,
+      Overwrite overwrite,
+      WriteOptions options,
+      LogicalWriteInfo info,
+      boolean matchesNames) {
+    this.matchesNames = matchesNames;
+    this.destination = destination;
+    this.overwrite = overwrite;
+    this.options = options;
+    this.info = info;
+    checksInput =
+        destination.operation() != Operation.UPDATE && options.get(Settings.CHECK_UNIQUENESS);
+    write = WriteId.after(destination.table().snapshot().version());
+    checkMayDiscard(destination.table());
+  }
+
+  private boolean replacesTable() {
+    return destination.operation() == Operation.REPLACE
+        || destination.operation() == Operation.CREATE;
+  }
+
+  private void checkMayDiscard(OpenTable table) {
+    if (!table.isNew() && (replacesTable() || overwrite.equals(Overwrite.ALL))) {
+      options.checkMayDiscard(table.definition());
+    }
+  }
+
+  @Override
+  public String description() {
+    return "Skep " + operation() + " " + destination.table().name();
+  }
+
+  @Override
+  public String toString() {
+    return description();
+  }
+
+  private Operation operation() {
+    return destination.operation() == Operation.INSERT && !overwrite.equals(Overwrite.NOTHING)
+        ? Operation.OVERWRITE
+        : destination.operation();
+  }
+
+  @Override
+  public CustomMetric[] supportedCustomMetrics() {
+    return new CustomMetric[] {
+      new Metrics.RowsWritten(), new Metrics.FilesWritten(), new Metrics.RowsDeleted()
+    };
+  }
+
+  @Override
+  public DeltaBatchWrite toBatch() {
+    return this;
+  }
+
+  @Override
+  public StreamingWrite toStreaming() {
+    return new StreamWrite(this, info);
+  }
+
+  @Override
+  public DeltaWriterFactory createBatchWriterFactory(PhysicalWriteInfo physical) {
+    return matchesNames ? writersMatchingNames() : writers(List.of());
+  }
+
+  TaskWriter.Factory writersMatchingNames() {
+    return writers(ColumnMatching.byName(destination, info.schema()));
+  }
+
+  private TaskWriter.Factory writers(List<List<Expression>> conversions) {
+    boolean dropsLosers = destination.keyRule() == KeyRule.UPSERT && !checksInput;
+    return new TaskWriter.Factory(
+        WriteSpec.of(destination.table(), destination.definition(), write, dropsLosers),
+        conversions);
+  }
+
+  @Override
+  public void commit(WriterCommitMessage[] messages) {
+    commit(messages, destination.batch() != null ? destination.batch() : options.token());
+  }
+
+  void commit(WriterCommitMessage[] messages, CommitIds.@Nullable Token token) {
+    OpenTable table = destination.table();
+    Written written = gather(messages);
+    RowWriter.checkPartitionCount(written.partitions().size(), table.name());
+    written.removeStrayFiles(table.folder());
+    List<Ordered> named =
+        overwrite instanceof Overwrite.Where where
+            ? Overwrite.namedPartition(where.condition(), destination.definition())
+            : List.of();
+    named.forEach(id -> destination.definition().partitioning().checkFits(id, table.name()));
+    Edit edit =
+        new Edit(table, operation(), write)
+            .adding(written, destination.definition())
+            .resolving(destination.keyRule(), checksInput)
+            .removing(current -> removal(current, written))
+            .keeping(removed -> named)
+            .havingRead(destination.reads())
+            .once(token);
+    handedOver = true;
+    (replacesTable() ? edit.replacingTable(destination.definition()) : edit).commit();
+  }
+
+  private Removal removal(OpenTable current, Written written) {
+    checkMayDiscard(current);
+    if (replacesTable() || overwrite.equals(Overwrite.NOTHING)) {
+      return Removal.ofPartitions(Set.of());
+    }
+    return overwrite instanceof Overwrite.Where where
+        ? Removal.where(current, where.condition(), write)
+        : Removal.ofPartitions(written.partitions());
+  }
+
+  private Written gather(WriterCommitMessage[] messages) {
+    Written written = new Written();
+    for (WriterCommitMessage message : messages) {
+      if (message instanceof TaskWriter.Message task) {
+        written.add(
+            task.written(), file -> Objects.requireNonNull(destination.reads()).file(file.id()));
+      }
+    }
+    return written;
+  }
+
+  /** Spark also calls this when the commit throws; by then the edit decides what may be deleted. */
+  @Override
+  public void abort(WriterCommitMessage[] messages) {
+    if (!handedOver) {
+      Written written = gather(messages);
+      TableFolder folder = destination.table().folder();
+      written.paths(folder).forEach(folder::discard);
+      written.deletions().discard(folder);
+    }
+  }
+}

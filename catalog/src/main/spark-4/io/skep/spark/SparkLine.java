@@ -1,0 +1,40 @@
+package io.skep.spark;
+
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.connector.catalog.TableCapability;
+import org.apache.spark.sql.execution.SQLExecution;
+
+/** What Spark 4 does in its own way. */
+public final class SparkLine {
+  public static final Set<TableCapability> FURTHER_CAPABILITIES =
+      Set.of(TableCapability.AUTOMATIC_SCHEMA_EVOLUTION);
+
+  private SparkLine() {}
+
+  private static org.apache.spark.sql.classic.SparkSession classic(SparkSession spark) {
+    return (org.apache.spark.sql.classic.SparkSession) spark;
+  }
+
+  static <T> T withSettingsInTasks(SparkSession spark, Supplier<T> action) {
+    return SQLExecution.withSQLConfPropagated(classic(spark), action::get);
+  }
+
+  public static Dataset<Row> dataset(SparkSession spark, LogicalPlan plan) {
+    return org.apache.spark.sql.classic.Dataset.ofRows(classic(spark), plan);
+  }
+
+  /** A stream's batch as an ordinary DataFrame. */
+  public static Dataset<Row> asBatch(Dataset<Row> batch) {
+    return classic(batch.sparkSession())
+        .internalCreateDataFrame(batch.queryExecution().toRdd(), batch.schema(), false);
+  }
+
+  public static void recache(SparkSession spark, LogicalPlan relation) {
+    spark.sharedState().cacheManager().recacheByPlan(classic(spark), relation);
+  }
+}

@@ -1,0 +1,107 @@
+// Skep's own statements, and the few clauses of Spark's that Skep has to find.
+// The lexer is given the text in upper case; names are taken from the original.
+grammar SkepSql;
+
+statement
+    : OPTIMIZE name (WHERE rest)? end                                          # optimize
+    | VACUUM name (RETAIN NUMBER (HOURS | HOUR))? (DRY RUN)? end               # vacuum
+    | (DESC | DESCRIBE) HISTORY name end                                       # history
+    | RESTORE TABLE? name TO? (VERSION | TIMESTAMP) AS OF rest end             # restore
+    | CONVERT TO SKEP name keyClause? end                                      # convert
+    | CREATE TABLE (IF NOT EXISTS)? target=name LIKE source=name rest? end     # createLike
+    ;
+
+// The rules below match the start of a statement, or a part of one.
+
+upsertStart : (EXPLAIN word?)? UPSERT INTO ;
+
+settingStart : (SET | RESET) settingName ;
+
+settingName : word (('.' | '-') word)* ;
+
+createStart
+    : (EXPLAIN word?)? (CREATE (OR REPLACE)? EXTERNAL? | REPLACE) TABLE (IF NOT EXISTS)?
+      (IDENTIFIER '(' ~')'* ')' | name)
+    ;
+
+keyClause : (CONSTRAINT word)? PRIMARY KEY '(' word (',' word)* ')' keyTrait* ;
+
+columnKey : (CONSTRAINT word)? PRIMARY KEY keyTrait* ;
+
+keyTrait : NOT ENFORCED | RELY | NORELY ;
+
+name : word ('.' word)* ;
+
+rest : ~';'+ ;
+
+end : ';'* EOF ;
+
+word
+    : WORD | QUOTED | NUMBER
+    | AS | CONSTRAINT | CONVERT | CREATE | DESC | DESCRIBE | DRY | ENFORCED | EXISTS | EXPLAIN
+    | EXTERNAL | HISTORY | HOUR | HOURS | IDENTIFIER | IF | INTO | KEY | LIKE | NORELY | NOT | OF
+    | OPTIMIZE | OR | PRIMARY | RELY | REPLACE | RESET | RESTORE | RETAIN | RUN | SET | SKEP | TABLE
+    | TIMESTAMP | TO | UPSERT | VACUUM | VERSION | WHERE
+    ;
+
+AS : 'AS' ;
+CONSTRAINT : 'CONSTRAINT' ;
+CONVERT : 'CONVERT' ;
+CREATE : 'CREATE' ;
+DESC : 'DESC' ;
+DESCRIBE : 'DESCRIBE' ;
+DRY : 'DRY' ;
+ENFORCED : 'ENFORCED' ;
+EXISTS : 'EXISTS' ;
+EXPLAIN : 'EXPLAIN' ;
+EXTERNAL : 'EXTERNAL' ;
+HISTORY : 'HISTORY' ;
+HOUR : 'HOUR' ;
+HOURS : 'HOURS' ;
+IDENTIFIER : 'IDENTIFIER' ;
+IF : 'IF' ;
+INTO : 'INTO' ;
+KEY : 'KEY' ;
+LIKE : 'LIKE' ;
+NORELY : 'NORELY' ;
+NOT : 'NOT' ;
+OF : 'OF' ;
+OPTIMIZE : 'OPTIMIZE' ;
+OR : 'OR' ;
+PRIMARY : 'PRIMARY' ;
+RELY : 'RELY' ;
+REPLACE : 'REPLACE' ;
+RESET : 'RESET' ;
+RESTORE : 'RESTORE' ;
+RETAIN : 'RETAIN' ;
+RUN : 'RUN' ;
+SET : 'SET' ;
+SKEP : 'SKEP' ;
+TABLE : 'TABLE' ;
+TIMESTAMP : 'TIMESTAMP' ;
+TO : 'TO' ;
+UPSERT : 'UPSERT' ;
+VACUUM : 'VACUUM' ;
+VERSION : 'VERSION' ;
+WHERE : 'WHERE' ;
+
+OPEN : '(' ;
+CLOSE : ')' ;
+COMMA : ',' ;
+LESS : '<' ;
+GREATER : '>' ;
+
+NUMBER : [0-9]+ ('.' [0-9]+)? ;
+WORD : [A-Z0-9_\p{L}]+ ;
+QUOTED : '`' (~'`' | '``')* '`' ;
+STRING
+    : '\'' (~['\\] | '\\' .)* '\''
+    | '"' (~["\\] | '\\' .)* '"'
+    | 'R\'' ~'\''* '\''
+    | 'R"' ~'"'* '"'
+    ;
+
+LINE_COMMENT : '--' ('\\\n' | ~[\r\n])* -> skip ;
+BLOCK_COMMENT : '/*' (BLOCK_COMMENT | .)*? ('*/' | EOF) -> skip ;
+SPACE : [\p{White_Space}]+ -> skip ;
+OTHER : . ;

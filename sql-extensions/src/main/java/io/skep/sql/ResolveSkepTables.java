@@ -1,0 +1,96 @@
+package io.skep.sql;
+
+import io.skep.catalog.SkepTable;
+import io.skep.spark.CaseClasses;
+import io.skep.spark.Plans;
+import io.skep.spark.Scala;
+import java.util.Map;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.plans.logical.Command;
+import org.apache.spark.sql.catalyst.plans.logical.DeleteFromTable;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.catalyst.plans.logical.V2WriteCommand;
+import org.apache.spark.sql.catalyst.rules.Rule;
+import org.apache.spark.sql.catalyst.util.CharVarcharUtils;
+import org.apache.spark.sql.execution.datasources.v2.DataSourceV2Relation;
+import org.apache.spark.sql.types.StructType;
+
+/**
+ * Finishes the analysis of plans over Skep tables where Spark's own rules would stop short or go
+ * wrong.
+ */
+final class ResolveSkepTables extends Rule<LogicalPlan> {
+  private final SparkSession spark;
+
+  ResolveSkepTables(SparkSession spark) {
+    this.spark = spark;
+  }
+
+  @Override
+  public LogicalPlan apply(LogicalPlan plan) {
+    return plan.resolveOperatorsUp(Scala.everywhere(this::resolve));
+  }
+
+  private LogicalPlan resolve(LogicalPlan node) {
+    if (node instanceof DataSourceV2Relation relation
+        && relation.table() instanceof SkepTable table) {
+      SkepTable past = table.asOf(relation.options());
+      return past.equals(table) ? node : relationOf(relation, past);
+    } else if (node instanceof V2WriteCommand write
+        && write.table() instanceof DataSourceV2Relation relation
+        && relation.table() instanceof SkepTable table
+        && table.awaitsWriterOptions()) {
+      return write.query().resolved() ? withWriterOptions(write, relation, table) : node;
+    } else if (node instanceof DeleteFromTable delete && delete.resolved()) {
+      return withoutReadPadding(delete);
+    }
+    LogicalPlan guarded = new OldRoutes(spark).guard(node);
+    return guarded instanceof Command
+        ? DeltaStatements.reclaim(new SparkStatements(spark).takeOver(guarded))
+        : DeltaStatements.reclaim(guarded);
+  }
+
+  private static DataSourceV2Relation relationOf(DataSourceV2Relation relation, SkepTable table) {
+    return CaseClasses.copy(
+        relation, Map.of("table", table, "output", Plans.relation(table).output()));
+  }
+
+  @SuppressWarnings("unchecked")
+  private static LogicalPlan withWriterOptions(
+      V2WriteCommand write, DataSourceV2Relation relation, SkepTable table) {
+    Object options = CaseClasses.field((scala.Product) write, "writeOptions");
+    SkepTable target =
+        table.forWriter(
+            options == null
+                ? Map.of()
+                : Scala.toJava((scala.collection.Map<String, String>) options),
+            write.isByName() ? write.query().schema() : new StructType());
+    return (LogicalPlan)
+        write.withNewTable(
+            target.schema().equals(table.schema())
+                ? Plans.withTable(relation, target)
+                : relationOf(relation, target));
+  }
+
+  /** Spark 3.5 pads char columns above the target of a DELETE, and then no longer recognises it. */
+  private static LogicalPlan withoutReadPadding(DeleteFromTable delete) {
+    return new DeleteFromTable(
+        delete
+            .table()
+            .resolveOperatorsUp(
+                Scala.everywhere(
+                    node ->
+                        node instanceof DataSourceV2Relation relation
+                                && relation.table() instanceof SkepTable
+                            ? CaseClasses.copy(
+                                relation,
+                                Map.of(
+                                    "output",
+                                    Scala.seq(
+                                        Scala.list(relation.output()).stream()
+                                            .map(CharVarcharUtils::cleanAttrMetadata)
+                                            .toList())))
+                            : node)),
+        delete.condition());
+  }
+}

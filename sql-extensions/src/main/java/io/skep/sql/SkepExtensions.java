@@ -1,0 +1,20 @@
+package io.skep.sql;
+
+import io.skep.spark.SparkVersion;
+import org.apache.spark.sql.SparkSessionExtensions;
+
+/**
+ * The value of {@code spark.sql.extensions}: Skep's statements, and the rules that its tables need.
+ */
+public final class SkepExtensions
+    extends scala.runtime.AbstractFunction1<SparkSessionExtensions, scala.runtime.BoxedUnit> {
+  @Override
+  public scala.runtime.BoxedUnit apply(SparkSessionExtensions extensions) {
+    SparkVersion.check();
+    extensions.injectParser(LineParser::new);
+    extensions.injectResolutionRule(ResolveSkepTables::new);
+    extensions.injectPlanNormalizationRule(PinVersions::new);
+    extensions.injectPreCBORule(spark -> new PrunePartitions());
+    return scala.runtime.BoxedUnit.UNIT;
+  }
+}

@@ -1,0 +1,2 @@
+/** The SQL extension: its parser, rules and commands. */
+package io.skep.sql;
