@@ -81,12 +81,17 @@ public final class Committer {
             return next;
           }
           keepFiles = false;
+        } catch (Exception e) {
+          keepFiles = SkepException.isCausedBy(e, SkepException.Code.COMMIT_UNKNOWN);
+          if (!wasVacuumedAway(base, arbiter, e)) {
+            throw e;
+          }
         } finally {
           if (!keepFiles) {
             made.forEach(folder::discard);
           }
         }
-        if (seen.number() < 0 || attempt == MOST_ATTEMPTS) {
+        if (seen.number() < 0 || attempt >= MOST_ATTEMPTS) {
           throw conflict(
               table,
               arbiter.latest(),
@@ -95,6 +100,20 @@ public final class Committer {
         turn.askOtherProcessesToWait();
         Turn.backOff(folder, attempt);
       }
+    }
+  }
+
+  /** Whether the error comes of reading a version that VACUUM has given up since. */
+  public static boolean wasVacuumedAway(Snapshot read, Arbiter arbiter, Exception error) {
+    if (read.number() < 0
+        || SkepException.isCausedBy(error, SkepException.Code.COMMIT_UNKNOWN)
+        || !SkepException.isCausedBy(error, SkepException.Code.DAMAGED_FILE)) {
+      return false;
+    }
+    try {
+      return arbiter.latest().version().retention().oldestVersion() > read.number();
+    } catch (SkepException alsoUnreadable) {
+      return false;
     }
   }
 
@@ -112,20 +131,27 @@ public final class Committer {
     VersionLog log = new VersionLog(folder);
     Exception failure = null;
     boolean interrupted = false;
+    boolean dropped = false;
     try {
       for (int i = 0; i < MOST_CLAIMS; i++) {
         // An interrupt would cut a claim short and leave it in doubt, so it waits until after.
         interrupted |= Thread.interrupted();
         try {
-          if (!arbiter.claim(next, content, write)
-              && !log.read(next.number()).version().commit().id().equals(next.commit().id())) {
+          if (!arbiter.claim(next, content, write) && !holds(log, next)) {
             return false;
           }
           // Were the base gone, this number might be one that VACUUM or DROP has freed.
           if (base.number() < 0 || folder.exists(log.path(base.number()))) {
             return true;
           }
-          failure = new IOException("version " + base.number() + " is gone, as after DROP TABLE");
+          Version latest = log.findNewestListedBesides(next.number());
+          if (latest != null && retains(latest, next)) {
+            return true;
+          } else if (holds(log, next)) {
+            folder.discard(log.path(next.number()));
+          }
+          dropped = latest == null || !latest.tableId().equals(next.tableId());
+          failure = new IOException("VACUUM removed the versions around it meanwhile");
           break;
         } catch (IOException | RuntimeException e) {
           failure = e;
@@ -135,6 +161,11 @@ public final class Committer {
       if (interrupted) {
         Thread.currentThread().interrupt();
       }
+    }
+    if (dropped) {
+      throw new SkepException(
+          SkepException.Code.NO_SUCH_TABLE,
+          "Table " + table + " was dropped while this statement ran. Nothing was written.");
     }
     throw new SkepException(
         SkepException.Code.COMMIT_UNKNOWN,
@@ -146,6 +177,17 @@ public final class Committer {
             + failure
             + ". The table is whole either way. See DESCRIBE HISTORY before running the statement again.",
         failure);
+  }
+
+  private static boolean holds(VersionLog log, Version mine) {
+    Version stored = log.read(mine.number()).version();
+    return stored.commit().id().equals(mine.commit().id());
+  }
+
+  /** A number that is still retained has never been freed. */
+  private static boolean retains(Version latest, Version earlier) {
+    return latest.tableId().equals(earlier.tableId())
+        && latest.retention().oldestVersion() <= earlier.number();
   }
 
   private void writeHint(long number) {

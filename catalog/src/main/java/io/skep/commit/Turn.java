@@ -7,7 +7,9 @@ import io.skep.format.SkepException;
 import io.skep.format.TableFolder;
 import io.skep.format.WriteId;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
@@ -29,6 +31,10 @@ import org.slf4j.LoggerFactory;
 public final class Turn implements AutoCloseable {
   private static final Duration LEASE = Duration.ofSeconds(5);
   private static final Duration LONGEST_WAIT = Duration.ofMinutes(30);
+
+  /** Ends the names of this JVM's requests. Only one of those is in use at a time. */
+  private static final long PROCESS = DataFile.newId();
+
   private static final Logger LOG = LoggerFactory.getLogger(Turn.class);
 
   /** An entry lasts while some thread holds or awaits it. */
@@ -72,9 +78,24 @@ public final class Turn implements AutoCloseable {
   }
 
   private void askIfOthersAre() {
-    if (!folder.list(folder.metadata("turns")).isEmpty()) {
+    if (!othersRequests().isEmpty()) {
       askOtherProcessesToWait();
     }
+  }
+
+  /** Also deletes any request that this JVM failed to withdraw. */
+  private List<FileStatus> othersRequests() {
+    List<FileStatus> others = new ArrayList<>();
+    for (FileStatus file : folder.list(folder.metadata("turns"))) {
+      WriteId id = WriteId.in(file.getPath().getName());
+      if (id != null && id.random() != PROCESS) {
+        others.add(file);
+      } else if (queue.request == null
+          || !queue.request.getName().equals(file.getPath().getName())) {
+        folder.discard(file.getPath());
+      }
+    }
+    return others;
   }
 
   /** Joins the queue of processes, and returns when it is this one's turn. */
@@ -82,13 +103,12 @@ public final class Turn implements AutoCloseable {
     if (!locked || queue.request != null) {
       return;
     }
-    Path request =
-        folder.metadata("turns/" + new WriteId(System.currentTimeMillis(), DataFile.newId()));
-    folder.overwrite(request, new byte[0]);
+    Path request = folder.metadata("turns/" + new WriteId(System.currentTimeMillis(), PROCESS));
     Thread renewer = new Thread(() -> keepTouching(request), "skep-turn");
     renewer.setDaemon(true);
     queue.request = request;
     queue.renewer = renewer;
+    folder.overwrite(request, new byte[0]);
     renewer.start();
     awaitEarlierThan(request);
   }
@@ -109,7 +129,7 @@ public final class Turn implements AutoCloseable {
     long start = System.nanoTime();
     while (System.nanoTime() - start < LONGEST_WAIT.toNanos()) {
       boolean waiting = false;
-      for (FileStatus other : folder.list(request.getParent())) {
+      for (FileStatus other : othersRequests()) {
         if (other.getPath().getName().compareTo(request.getName()) < 0) {
           // Judged by this process's clock alone, since the store's may differ.
           String state = other.getPath().getName() + other.getModificationTime();

@@ -97,6 +97,15 @@ public final class VersionLog {
     return new Snapshot(folder, version);
   }
 
+  /** The newest version but for one, by a listing; null if there is no other. */
+  public @Nullable Version findNewestListedBesides(long number) {
+    return listNumbers().stream()
+        .filter(other -> other != number)
+        .max(Long::compare)
+        .map(other -> read(other).version())
+        .orElse(null);
+  }
+
   public List<Long> listNumbers() {
     return folder.list(folder.metadata("versions")).stream()
         .map(file -> NAME.matcher(file.getPath().getName()))

@@ -8,6 +8,7 @@ import io.skep.format.Ordered;
 import io.skep.format.SkepException;
 import io.skep.format.Snapshot;
 import io.skep.format.TableFolder;
+import io.skep.format.Version;
 import io.skep.format.WriteId;
 import io.skep.keys.KeyRule;
 import io.skep.read.ReadSet;
@@ -30,7 +31,7 @@ public final class Edit {
 
   final OpenTable table;
   final Operation operation;
-  final WriteId write;
+  WriteId write;
   Definition writtenWith;
   Written written = new Written();
   boolean ownsFiles;
@@ -116,7 +117,7 @@ public final class Edit {
   public OpenTable.Outcome commit() {
     OpenTable.Outcome outcome;
     try {
-      outcome = table.commit(write, (base, made) -> new Attempt(this, base, made).build());
+      outcome = commitDespiteVacuum();
     } catch (Exception e) {
       if (!SkepException.isCausedBy(e, SkepException.Code.COMMIT_UNKNOWN)) {
         discardFiles();
@@ -130,6 +131,26 @@ public final class Edit {
     }
     table.announce(outcome);
     return outcome;
+  }
+
+  /** A VACUUM fences off the writes that began before it. One without files can just begin anew. */
+  private OpenTable.Outcome commitDespiteVacuum() {
+    for (int run = 1; ; run++) {
+      try {
+        return table.commit(write, (base, made) -> new Attempt(this, base, made).build());
+      } catch (SkepException e) {
+        if (e.code() != SkepException.Code.CONFLICT
+            || !written.isEmpty()
+            || run == Reruns.MOST_RUNS) {
+          throw e;
+        }
+        Version latest = table.latest().snapshot().version();
+        if (write.time() >= latest.retention().fence()) {
+          throw e;
+        }
+        write = WriteId.after(latest);
+      }
+    }
   }
 
   private void discardFiles() {

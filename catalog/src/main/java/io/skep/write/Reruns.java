@@ -1,5 +1,6 @@
 package io.skep.write;
 
+import io.skep.commit.Committer;
 import io.skep.commit.Turn;
 import io.skep.format.SkepException;
 import io.skep.spark.Scala;
@@ -13,26 +14,30 @@ public final class Reruns {
 
   /** The first run takes its chance beside other writers. Later ones ask them to wait. */
   public static <T> T untilCommitted(OpenTable table, Function<OpenTable, T> statement) {
+    OpenTable read = table.latest();
     try {
-      return statement.apply(table.latest());
+      return statement.apply(read);
     } catch (Exception e) {
-      rethrowUnlessConflict(e, table.isNew());
+      rethrowUnlessOvertaken(e, read, table.isNew());
     }
     try (Turn turn = Turn.take(table.folder())) {
       turn.askOtherProcessesToWait();
       for (int run = 2; ; run++) {
+        read = table.latest();
         try {
-          return statement.apply(table.latest());
+          return statement.apply(read);
         } catch (Exception e) {
-          rethrowUnlessConflict(e, run == MOST_RUNS);
+          rethrowUnlessOvertaken(e, read, run == MOST_RUNS);
         }
         Turn.backOff(table.folder(), run);
       }
     }
   }
 
-  private static void rethrowUnlessConflict(Exception error, boolean last) {
-    if (last || !SkepException.isCausedBy(error, SkepException.Code.CONFLICT)) {
+  private static void rethrowUnlessOvertaken(Exception error, OpenTable read, boolean last) {
+    if (last
+        || !(SkepException.isCausedBy(error, SkepException.Code.CONFLICT)
+            || Committer.wasVacuumedAway(read.snapshot(), read.arbiter(), error))) {
       throw Scala.<RuntimeException>raise(error);
     }
   }

@@ -76,6 +76,10 @@ public final class Written implements Serializable {
     return files.stream().mapToLong(placed -> placed.file().liveRows()).sum();
   }
 
+  boolean isEmpty() {
+    return files.isEmpty() && segments.isEmpty() && deletions.files().isEmpty();
+  }
+
   Set<Ordered> partitions() {
     return files.stream().map(PlacedFile::partition).collect(Collectors.toSet());
   }
