@@ -18,7 +18,9 @@ import io.skep.upkeep.PartitionSpecs;
 import io.skep.write.OpenTable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import org.apache.hadoop.fs.Path;
 import org.apache.spark.sql.SparkSession;
 import org.apache.spark.sql.catalyst.TableIdentifier;
@@ -37,6 +39,16 @@ import scala.Option;
  * before that there is only a folder {@code _skep}, which its readers ignore.
  */
 public record Conversion(Tables tables, Identifier name) {
+  /** Options of a Spark table that change which rows or values its files give. */
+  private static final Set<String> READ_OPTIONS =
+      Set.of(
+          "recursivefilelookup",
+          "pathglobfilter",
+          "modifiedbefore",
+          "modifiedafter",
+          "datetimerebasemode",
+          "int96rebasemode");
+
   /** Returns version 0 of the converted table. */
   public Snapshot run(List<String> key) {
     CatalogTable stored = tables.entry(name);
@@ -50,12 +62,7 @@ public record Conversion(Tables tables, Identifier name) {
     Path root = SessionHadoop.folder(spark, new Path(old.location())).root();
     Publisher publisher =
         tables.publisher(
-            root,
-            Registration.create(
-                old.database(),
-                Tables.table(name),
-                root,
-                old.tableType().equals(CatalogTableType.MANAGED())));
+            root, Registration.create(old.database(), Tables.table(name), root, isManaged(old)));
     Definition definition =
         Definitions.create(StoredTable.nameOf(publisher), request(old, key), null);
     clearEarlierAttempt(publisher);
@@ -72,6 +79,15 @@ public record Conversion(Tables tables, Identifier name) {
         .catalog()
         .refreshTable(new TableIdentifier(Tables.table(name), Option.apply(old.database())));
     return converted;
+  }
+
+  /** Hive 4 keeps a managed table as an external one whose files it purges. */
+  private static boolean isManaged(CatalogTable old) {
+    CaseInsensitiveStringMap properties =
+        new CaseInsensitiveStringMap(Scala.toJava(old.properties()));
+    return old.tableType().equals(CatalogTableType.MANAGED())
+        || ("true".equalsIgnoreCase(properties.get("translated_to_external"))
+            && "true".equalsIgnoreCase(properties.get("external.table.purge")));
   }
 
   private void checkConvertible(CatalogTable old) {
@@ -92,6 +108,15 @@ public record Conversion(Tables tables, Identifier name) {
       throw SkepException.refused(
           name
               + " is not a plain Parquet table, so it cannot be converted in place. Use CREATE TABLE ... USING skep AS SELECT.");
+    }
+    for (String option : Scala.toJava(old.storage().properties()).keySet()) {
+      if (READ_OPTIONS.contains(option.toLowerCase(Locale.ROOT))) {
+        throw SkepException.refused(
+            name
+                + " is read with the option "
+                + option
+                + ", which a Skep table does not have. Use CREATE TABLE ... USING skep AS SELECT.");
+      }
     }
   }
 
@@ -142,8 +167,7 @@ public record Conversion(Tables tables, Identifier name) {
     boolean listsFolders =
         old.provider().exists("parquet"::equalsIgnoreCase) && !old.tracksPartitionsInCatalog();
     if (old.partitionColumnNames().isEmpty()) {
-      return List.of(
-          HiveFolder.at(table.folder(), Partitioning.UNPARTITIONED, table.folder().root()));
+      return List.of(HiveFolder.at(table, Partitioning.UNPARTITIONED, table.folder().root()));
     } else if (listsFolders) {
       return HiveFolder.discover(table);
     }
@@ -158,7 +182,7 @@ public record Conversion(Tables tables, Identifier name) {
       List<String> values = Scala.list(old.partitionColumnNames()).stream().map(spec::get).toList();
       folders.add(
           HiveFolder.at(
-              table.folder(),
+              table,
               PartitionSpecs.fromHive(table, values, partition.location()),
               new Path(partition.location())));
     }

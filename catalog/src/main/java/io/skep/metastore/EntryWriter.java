@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.spark.sql.catalyst.catalog.CatalogStorageFormat;
@@ -113,7 +114,7 @@ record EntryWriter(Metastore metastore, Registration registration, Projection wa
       List<Ordered> altered,
       List<Map<String, String>> dropped) {
     wanted.prepareFolders(Stream.concat(added.stream(), altered.stream()).toList());
-    metastore.dropPartitions(entry, dropped);
+    metastore.dropExactly(entry, dropped);
     metastore.alterPartitions(entry, altered.stream().map(wanted::partition).toList());
     metastore.addPartitions(entry, added.stream().map(wanted::partition).toList());
   }
@@ -131,13 +132,17 @@ record EntryWriter(Metastore metastore, Registration registration, Projection wa
     try {
       metastore.alter(registration.database(), registration.table(), entry);
     } catch (Exception refusal) {
-      if (stored.dataSchema().equals(entry.dataSchema())
-          || !String.valueOf(refusal.getMessage()).contains("incompatible")) {
+      if (stored.dataSchema().equals(entry.dataSchema()) || !isAboutColumnTypes(refusal)) {
         throw refusal;
       }
       metastore.alter(registration.database(), registration.table(), withoutColumns(entry));
       metastore.alter(registration.database(), registration.table(), entry);
     }
+  }
+
+  private static boolean isAboutColumnTypes(Throwable refusal) {
+    return Stream.iterate(refusal, Objects::nonNull, Throwable::getCause)
+        .anyMatch(cause -> String.valueOf(cause.getMessage()).contains("incompatible"));
   }
 
   /**
@@ -161,9 +166,12 @@ record EntryWriter(Metastore metastore, Registration registration, Projection wa
     Registration interim =
         registration.renamed(
             registration.database(), "skep_replacing_" + registration.id().replace("-", ""));
-    metastore.drop(interim.database(), interim.table());
-    metastore.create(prepared(interim));
-    metastore.drop(registration.database(), registration.table());
+    // On a second try, the interim entry may be the only one.
+    if (metastore.find(registration.database(), registration.table()) != null) {
+      metastore.drop(interim.database(), interim.table());
+      metastore.create(prepared(interim));
+      metastore.drop(registration.database(), registration.table());
+    }
     try {
       metastore.alter(interim.database(), interim.table(), prepared(registration));
     } catch (Exception e) {

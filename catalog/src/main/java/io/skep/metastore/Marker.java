@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
  * metastore call, and tells the next write when one died before publishing.
  */
 record Marker(long version, String database, String table) {
+  /** The version of an entry of which only the name is known. */
+  static final long UNKNOWN = -1;
+
   private static final String FOLDER = "published";
   private static final Pattern FORM = Pattern.compile("(-?\\d{1,18})\n(.*)\n(.*)\n\\1\n");
 

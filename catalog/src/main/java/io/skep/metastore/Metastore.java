@@ -3,9 +3,11 @@ package io.skep.metastore;
 import io.skep.format.Chunks;
 import io.skep.format.SkepException;
 import io.skep.spark.Scala;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import org.apache.hadoop.conf.Configuration;
@@ -15,7 +17,6 @@ import org.apache.spark.sql.catalyst.catalog.CatalogTable;
 import org.apache.spark.sql.catalyst.catalog.CatalogTablePartition;
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalog;
 import org.apache.spark.sql.hive.HiveExternalCatalog;
-import org.apache.spark.sql.hive.client.HiveClient;
 import org.jspecify.annotations.Nullable;
 import scala.Option;
 
@@ -62,9 +63,8 @@ public final class Metastore {
     Configuration hadoop = new Configuration(spark.sparkContext().hadoopConfiguration());
     hadoop.set("hive.metastore.uris", uri);
     HiveExternalCatalog catalog = new HiveExternalCatalog(settings, hadoop);
-    // On a thread that has Hive state already, as in the shell, Spark would reuse the session's
-    // client.
-    FutureTask<HiveClient> client = new FutureTask<>(catalog::client);
+    // The first call binds a connection. On a thread that has used Hive, it could be the session's.
+    FutureTask<Boolean> client = new FutureTask<>(() -> catalog.databaseExists("default"));
     new Thread(client, "skep-metastore").start();
     try {
       client.get();
@@ -156,7 +156,49 @@ public final class Metastore {
                     Scala.<CatalogTablePartition>seq(batch)));
   }
 
-  /** Leaves the partitions' files. */
+  /** Drops the partitions with just these values, and leaves their files. */
+  public void dropExactly(CatalogTable entry, List<Map<String, String>> specs) {
+    if (!(catalog instanceof HiveExternalCatalog hive)) {
+      dropPartitions(entry, specs);
+      return;
+    }
+    for (Map<String, String> spec : specs) {
+      List<String> values =
+          Scala.list(entry.partitionColumnNames()).stream().map(spec::get).toList();
+      hive.client().withHiveState(() -> dropByValues(entry, values));
+    }
+  }
+
+  /**
+   * Spark's own call first searches by pattern, in which {@code a.b} also finds {@code axb} and
+   * {@code a+b} finds nothing. Hive's classes may be in a loader of their own, hence reflection.
+   */
+  private static boolean dropByValues(CatalogTable entry, List<String> values) {
+    try {
+      Class<?> type =
+          Class.forName(
+              "org.apache.hadoop.hive.ql.metadata.Hive",
+              true,
+              Thread.currentThread().getContextClassLoader());
+      type.getMethod("dropPartition", String.class, String.class, List.class, boolean.class)
+          .invoke(
+              type.getMethod("get", boolean.class).invoke(null, false),
+              entry.database(),
+              entry.identifier().table(),
+              new ArrayList<>(values),
+              false);
+      return true;
+    } catch (ReflectiveOperationException e) {
+      for (Throwable cause = e; cause != null; cause = cause.getCause()) {
+        if (cause.getClass().getSimpleName().equals("NoSuchObjectException")) {
+          return false;
+        }
+      }
+      throw Scala.<RuntimeException>raise(Objects.requireNonNullElse(e.getCause(), e));
+    }
+  }
+
+  /** Drops all that partial specs of plain words match, and leaves their files. */
   public void dropPartitions(CatalogTable entry, List<Map<String, String>> specs) {
     if (!specs.isEmpty()) {
       List<scala.collection.immutable.Map<String, String>> converted =

@@ -45,7 +45,11 @@ public record Projection(Snapshot snapshot) {
           "owner",
           "provider",
           "transactional",
+          "transactional_properties",
           "external.table.purge",
+          "translated_to_external",
+          "discover.partitions",
+          "partition.retention.period",
           "table_type",
           "storage_handler",
           "numrows",
@@ -148,7 +152,10 @@ public record Projection(Snapshot snapshot) {
   /** Whether a stored partition is as it should be. */
   boolean matches(Ordered id, CatalogTablePartition stored) {
     Map<String, String> parameters = Scala.toJava(stored.parameters());
+    CatalogStorageFormat wanted = storage(location(id));
     return stored.storage().locationUri().exists(uri -> new Path(uri).equals(location(id)))
+        && stored.storage().serde().equals(wanted.serde())
+        && stored.storage().inputFormat().equals(wanted.inputFormat())
         && parameters.entrySet().containsAll(counts(id).entrySet());
   }
 

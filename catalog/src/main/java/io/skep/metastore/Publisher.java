@@ -102,16 +102,22 @@ public record Publisher(Metastore metastore, TableFolder folder, @Nullable Regis
         if (marker != null && marker.version() >= latest.version().lastVisibleChange()) {
           return;
         }
-        CatalogTable stored = metastore.find(entry.database(), entry.table());
+        CatalogTable stored = findUnderAnyName(entry);
         Registration found = Registration.of(stored);
-        if (stored == null || found == null || !found.id().equals(entry.id())) {
+        if (stored == null || found == null) {
           return;
         }
-        write(
-            new EntryWriter(metastore, found, new Projection(latest)),
-            stored,
-            marker == null ? null : justBefore(latest, marker));
-        Marker.write(folder, entry, latest.number());
+        try {
+          write(
+              new EntryWriter(metastore, found, new Projection(latest)),
+              stored,
+              marker == null ? null : justBefore(latest, marker));
+        } catch (Exception e) {
+          // Part of it may have landed on top of what a faster publisher has vouched for.
+          Marker.write(folder, found, Marker.UNKNOWN);
+          throw e;
+        }
+        Marker.write(folder, found, latest.number());
         long published = latest.number();
         latest = log.latest();
         if (latest.version().lastVisibleChange() <= published) {
@@ -120,6 +126,20 @@ public record Publisher(Metastore metastore, TableFolder folder, @Nullable Regis
         marker = null;
       }
     }
+  }
+
+  /** A stream or a long write may know the entry by a name that it no longer has. */
+  private @Nullable CatalogTable findUnderAnyName(Registration entry) {
+    CatalogTable stored = find(entry);
+    Marker marker = stored == null ? Marker.read(folder, entry.id()) : null;
+    return marker == null ? stored : find(entry.renamed(marker.database(), marker.table()));
+  }
+
+  /** Null if the name is free, or another table's. */
+  private @Nullable CatalogTable find(Registration entry) {
+    CatalogTable stored = metastore.find(entry.database(), entry.table());
+    Registration found = Registration.of(stored);
+    return found != null && found.id().equals(entry.id()) ? stored : null;
   }
 
   /** The version before the latest visible change, if the entry is known to hold just that. */
@@ -208,27 +228,52 @@ public record Publisher(Metastore metastore, TableFolder folder, @Nullable Regis
   public void rename(CatalogTable stored, String database, String table) {
     Registration entry = Objects.requireNonNull(own);
     Registration renamed = entry.renamed(database, table);
-    CatalogTable changed =
-        CaseClasses.copy(
-            stored, Map.of("identifier", new TableIdentifier(table, Option.apply(database))));
     try (Turn turn = Turn.take(folder)) {
       turn.askOtherProcessesToWait();
+      CatalogTable changed =
+          CaseClasses.copy(
+              Objects.requireNonNullElse(find(entry), stored),
+              Map.of("identifier", new TableIdentifier(table, Option.apply(database))));
+      Marker.write(folder, entry, Marker.UNKNOWN);
       settle(renamed, () -> metastore.alter(entry.database(), entry.table(), changed));
+      Marker.write(folder, renamed, Marker.UNKNOWN);
     }
-    // A writer that knows the old name no longer publishes, so nothing is known of the entry.
-    folder.discard(Marker.path(folder, entry.id()));
     new Publisher(metastore, folder, renamed).publish(new VersionLog(folder).latest());
   }
 
   public boolean wasEverPublished() {
     return !Marker.entryIds(folder).isEmpty();
   }
-  /** Removes the entry, and leaves the table's files. */
 
+  /** Removes the entry, and leaves the table's files. */
   public void drop() {
     Registration entry = Objects.requireNonNull(own);
-    metastore.drop(entry.database(), entry.table());
+    // A publisher that is under way would write over the entry of the next table of this name.
+    Turn turn = turnIfPossible();
+    try {
+      metastore.drop(entry.database(), entry.table());
+    } catch (Exception e) {
+      if (find(entry) != null) {
+        throw e;
+      }
+    } finally {
+      Optional.ofNullable(turn).ifPresent(Turn::close);
+    }
     folder.discard(Marker.path(folder, entry.id()));
+  }
+
+  /** A table whose folder is gone or read-only can still be dropped. */
+  private @Nullable Turn turnIfPossible() {
+    Turn turn = null;
+    try {
+      if (wasEverPublished()) {
+        turn = Turn.take(folder);
+        turn.askOtherProcessesToWait();
+      }
+    } catch (SkepException e) {
+      LOG.debug("Not waiting for the writers of {}", folder, e);
+    }
+    return turn;
   }
 
   /** A test of whether the metastore shows a partition as it is in this version. */

@@ -49,6 +49,10 @@ public final class Adoption {
                     table.name(), base, "follows another statement that took in files");
               }
               if (!files.isEmpty()) {
+                if (!base.version().retention().equals(table.snapshot().version().retention())) {
+                  throw Committer.conflict(
+                      table.name(), base, "follows a VACUUM, which may have removed its files");
+                }
                 draft.rememberAdopted(files.stream().map(PlacedFile::file).toList());
               }
               folders.stream()

@@ -4,12 +4,15 @@ import io.skep.commit.AdoptedFiles;
 import io.skep.format.Ordered;
 import io.skep.format.PartitionField;
 import io.skep.format.Partitioning;
+import io.skep.format.SkepException;
 import io.skep.format.TableFolder;
 import io.skep.format.WriteId;
 import io.skep.write.OpenTable;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.Path;
@@ -22,9 +25,54 @@ import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
  * @param holdsOthers whether a plain reader would find more in the folder than those
  */
 public record HiveFolder(Ordered partition, List<FileStatus> files, boolean holdsOthers) {
-  /** The files that Spark would read from a folder. */
-  public static HiveFolder at(TableFolder table, Ordered partition, Path folder) {
-    return of(partition, table.list(folder), file -> true);
+  /**
+   * The files that Spark would read from a folder. Engines disagree on files in folders below it,
+   * so one that has any is refused.
+   */
+  public static HiveFolder at(OpenTable table, Ordered partition, Path folder) {
+    List<FileStatus> children = table.folder().list(folder);
+    for (FileStatus child : children) {
+      if (child.isDirectory() && holdsForeignData(table.folder(), child)) {
+        throw SkepException.refused(
+            "Table "
+                + table.name()
+                + " cannot take in "
+                + folder
+                + ", which has files in a folder below it, "
+                + child.getPath().getName()
+                + ". Move them up or away, or load them with INSERT. Nothing was changed.");
+      }
+    }
+    return of(partition, children, file -> true);
+  }
+
+  private static boolean holdsForeignData(TableFolder table, FileStatus entry) {
+    if (isHidden(entry)) {
+      return false;
+    }
+    return entry.isDirectory()
+        ? table.list(entry.getPath()).stream().anyMatch(child -> holdsForeignData(table, child))
+        : entry.getLen() > 0 && WriteId.ofFile(entry.getPath().getName()) == null;
+  }
+
+  /** The files that the table has never had, in the folder that Hive would give the partition. */
+  static HiveFolder atDefault(OpenTable table, Ordered partition) {
+    Iterator<String> values =
+        table.definition().partitioning().hiveSpec(partition).values().iterator();
+    String path =
+        table.definition().partitionFields().stream()
+            .map(field -> ExternalCatalogUtils.getPartitionPathString(field.name(), values.next()))
+            .collect(Collectors.joining("/"));
+    List<FileStatus> children = table.folder().list(table.folder().resolve(path));
+    return of(partition, children, children.isEmpty() ? file -> true : neverHad(table));
+  }
+
+  private static java.util.function.Predicate<FileStatus> neverHad(OpenTable table) {
+    Set<Long> known = AdoptedFiles.of(table.snapshot());
+    return file ->
+        WriteId.ofFile(file.getPath().getName()) == null
+            && !known.contains(
+                AdoptedFiles.hash(table.folder().relativize(file.getPath()), file.getLen()));
   }
 
   private static HiveFolder of(
@@ -49,18 +97,8 @@ public record HiveFolder(Ordered partition, List<FileStatus> files, boolean hold
 
   /** The {@code key=value} folders below the table's that hold files which it has never had. */
   public static List<HiveFolder> discover(OpenTable table) {
-    Set<Long> known = AdoptedFiles.of(table.snapshot());
-    TableFolder folder = table.folder();
     List<HiveFolder> found = new ArrayList<>();
-    discover(
-        table,
-        folder.root(),
-        List.of(),
-        file ->
-            WriteId.ofFile(file.getPath().getName()) == null
-                && !known.contains(
-                    AdoptedFiles.hash(folder.relativize(file.getPath()), file.getLen())),
-        found);
+    discover(table, table.folder().root(), List.of(), neverHad(table), found);
     return found;
   }
 

@@ -33,7 +33,7 @@ import org.apache.spark.sql.catalyst.analysis.PartitionsAlreadyExistException;
 public final class PartitionCommands {
   private PartitionCommands() {}
 
-  /** Adds partitions, each empty or with the files of a folder. */
+  /** Adds partitions, each with the files of a given folder, or of Hive's default one. */
   public static void add(OpenTable table, Map<Ordered, Optional<String>> locations) {
     Reruns.untilCommitted(
         table,
@@ -44,7 +44,7 @@ public final class PartitionCommands {
                   folders.add(
                       location
                           .map(path -> folder(latest, id, path))
-                          .orElse(new HiveFolder(id, List.of(), false))));
+                          .orElseGet(() -> HiveFolder.atDefault(latest, id))));
           return Adoption.of(
                   latest,
                   Operation.ADD_PARTITION,
@@ -83,7 +83,7 @@ public final class PartitionCommands {
               + table.name()
               + " does not exist. Skep takes in the files that are there now, so write them first.");
     }
-    HiveFolder folder = HiveFolder.at(own, id, path);
+    HiveFolder folder = HiveFolder.at(table, id, path);
     if (folder.files().stream().anyMatch(file -> WriteId.ofFile(file.getPath().getName()) != null)
         || own.list(path).stream()
             .anyMatch(child -> child.getPath().getName().equals(TableFolder.METADATA))) {
@@ -171,7 +171,10 @@ public final class PartitionCommands {
     }
   }
 
-  /** Takes in new Hive-style folders, and drops adopted partitions whose files are all gone. */
+  /**
+   * Takes in new Hive-style folders, and drops adopted partitions whose files are all gone or
+   * replaced.
+   */
   public static void repair(OpenTable table, boolean adds, boolean drops) {
     Reruns.untilCommitted(
         table,
@@ -199,7 +202,8 @@ public final class PartitionCommands {
                                     && snapshot
                                         .folder()
                                         .list(snapshot.folder().resolve(file.path()))
-                                        .isEmpty()))
+                                        .stream()
+                                        .noneMatch(found -> found.getLen() == file.bytes())))
         .map(Partition::id)
         .toList();
   }
