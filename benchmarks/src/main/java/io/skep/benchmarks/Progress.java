@@ -23,6 +23,6 @@ final class Progress {
 
   void measured(String step, List<Double> samples) {
     String seconds = samples.stream().map(Figures::seconds).collect(Collectors.joining(" "));
-    say(String.format(Locale.ROOT, "  %-44s %s s", step, seconds));
+    say(String.format(Locale.ROOT, "  %-52s %s s", step, seconds));
   }
 }
