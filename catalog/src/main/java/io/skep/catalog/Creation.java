@@ -133,18 +133,39 @@ public record Creation(Tables tables) {
             NO_DEFINITION,
             snapshot -> {
               if (dropsOther && !tables.contains(name)) {
-                tables.metastore().drop(Tables.database(name), Tables.table(name));
-                spark
-                    .sessionState()
-                    .catalog()
-                    .refreshTable(
-                        new TableIdentifier(
-                            Tables.table(name), Option.apply(Tables.database(name))));
+                replaceOther(name, publisher, snapshot);
+              } else {
+                register(name, publisher, snapshot);
               }
-              register(name, publisher, snapshot);
             }),
         request,
         false);
+  }
+
+  /** Once the other table may be gone, the new one can be the only copy, and is never undone. */
+  private void replaceOther(Identifier name, Publisher publisher, Snapshot snapshot) {
+    try {
+      tables.metastore().drop(Tables.database(name), Tables.table(name));
+      SparkSession.active()
+          .sessionState()
+          .catalog()
+          .refreshTable(
+              new TableIdentifier(Tables.table(name), Option.apply(Tables.database(name))));
+      publisher.create(snapshot);
+    } catch (Exception e) {
+      throw new SkepException(
+          SkepException.Code.COMMIT_UNKNOWN,
+          "It is unknown whether table "
+              + name
+              + " was replaced: "
+              + e
+              + ". If the name is gone, get the new table with CREATE TABLE "
+              + name
+              + " USING skep LOCATION '"
+              + publisher.folder()
+              + "'.",
+          e);
+    }
   }
 
   /** A table that has a folder and no name. */

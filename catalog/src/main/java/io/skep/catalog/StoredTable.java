@@ -65,12 +65,29 @@ public record StoredTable(OpenTable open, Publisher publisher) {
           try {
             register.accept(after);
           } catch (Exception e) {
-            if (!SkepException.isCausedBy(e, SkepException.Code.COMMIT_UNKNOWN)) {
+            if (!SkepException.isCausedBy(e, SkepException.Code.COMMIT_UNKNOWN)
+                && !mayBeInUse(publisher)) {
               undoCreation(table, publisher);
             }
             throw e;
           }
         });
+  }
+
+  /** Another CREATE may have found version 0 in the folder, and given it a name first. */
+  private static boolean mayBeInUse(Publisher publisher) {
+    Registration own = publisher.own();
+    if (own == null) {
+      return true;
+    }
+    try {
+      Registration named = Registration.of(publisher.metastore().find(own.database(), own.table()));
+      return (named != null && named.location().equals(own.location()))
+          || publisher.wasEverPublished()
+          || new VersionLog(publisher.folder()).latest().number() > 0;
+    } catch (Exception unreachable) {
+      return true;
+    }
   }
 
   private static void undoCreation(OpenTable table, Publisher publisher) {

@@ -20,7 +20,7 @@ public interface Arbiter {
   Snapshot latest();
 
   /** Refuses a writer that cannot commit safely. */
-  default void checkUsable(String table) {}
+  default void checkUsable(String table, Version seen) {}
 
   /** Forgets a table whose version files have been deleted. */
   default void release(Version last) {}

@@ -7,6 +7,7 @@ import io.skep.format.Version;
 import io.skep.format.VersionLog;
 import io.skep.format.WriteId;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.Objects;
 import java.util.UUID;
@@ -25,17 +26,20 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ClaimArbiter implements Arbiter {
 
-  /** Keeps at most one claim for each version of each table. */
+  /** Keeps at most one claim for each version in each scope. */
   public interface Register {
     /** Adds the claim unless there is one. Throws if the outcome is not known. */
-    void add(String tableId, long version, String stagedName);
+    void add(String scope, long version, String stagedName);
 
     /** The staged file that the claim names, or null. */
-    @Nullable String find(String tableId, long version);
+    @Nullable String find(String scope, long version);
 
-    /** Removes all of a table's claims. */
-    void forget(String tableId);
+    /** Removes all the claims of a scope. */
+    void forget(String scope);
   }
+
+  /** What a table's id claims, in the one register that decides for it. */
+  private static final String OWN_REGISTER = "created";
 
   private final TableFolder folder;
   private final VersionLog log;
@@ -47,14 +51,25 @@ public final class ClaimArbiter implements Arbiter {
     this.register = register;
   }
 
+  /** Writers with two registers would each win every version. */
+  @Override
+  public void checkUsable(String table, Version seen) {
+    if (seen.number() >= 0 && register.find(seen.tableId(), 0) == null) {
+      throw SkepException.refused(
+          "Table "
+              + table
+              + " commits through the metastore in which it was created, and this is another."
+              + " Write it through that one, or copy it with CREATE TABLE ... AS SELECT. Reading works from here.");
+    }
+  }
+
   @Override
   public Snapshot latest() {
     Snapshot latest = log.latest();
     String staged;
-    while ((staged =
-            register.find(scope(latest.version(), latest.number() + 1), latest.number() + 1))
+    while ((staged = register.find(scope(latest.version().tableId()), latest.number() + 1))
         != null) {
-      putInPlace(latest.number() + 1, staged);
+      putInPlace(latest.version().tableId(), latest.number() + 1, staged);
       latest = log.read(latest.number() + 1);
     }
     return latest;
@@ -67,39 +82,66 @@ public final class ClaimArbiter implements Arbiter {
         return false;
       }
       String mine = write.newFileName(".staged");
-      String scope = scope(version, version.number());
       folder.overwrite(staged(mine), content);
-      register.add(scope, version.number(), mine);
-      String winner = Objects.requireNonNull(register.find(scope, version.number()), "the claim");
-      putInPlace(version.number(), winner);
+      String winner =
+          version.number() == 0
+              ? claimCreation(version, mine)
+              : addClaim(scope(version.tableId()), version.number(), mine);
+      putInPlace(version.tableId(), version.number(), winner);
       folder.discard(staged(mine));
       return winner.equals(mine);
-    } catch (RuntimeException e) {
+    } catch (Exception e) {
       throw new IOException(e);
     }
   }
 
+  private String addClaim(String scope, long number, String stagedName) {
+    register.add(scope, number, stagedName);
+    return Objects.requireNonNull(register.find(scope, number), "the claim");
+  }
+
+  /**
+   * Two creators have different table ids, so they claim the place itself. A claim whose files are
+   * gone is that of a former table there, and they move on to the next number.
+   */
+  private String claimCreation(Version first, String mine) {
+    register.add(first.tableId(), 0, OWN_REGISTER);
+    for (long tenant = 0; ; tenant++) {
+      String winner = addClaim(scope(""), tenant, mine);
+      if (winner.equals(mine) || folder.exists(staged(winner)) || folder.exists(log.path(0))) {
+        return winner;
+      }
+    }
+  }
+
+  /** The mark of the table's own register stays, since a copy of the folder may rely on it. */
   @Override
   public void release(Version last) {
-    register.forget(scope(last, 0));
-    register.forget(last.tableId());
+    register.forget(scope(""));
+    register.forget(scope(last.tableId()));
   }
 
-  /** Two creators of one folder have different table ids, so version 0 is claimed by place. */
-  private String scope(Version version, long number) {
-    return number > 0
-        ? version.tableId()
-        : UUID.nameUUIDFromBytes(folder.toString().getBytes(StandardCharsets.UTF_8)).toString();
+  /** A copy of a table's folder has the table's id, and claims of its own. */
+  private String scope(String tableId) {
+    URI place = folder.root().toUri();
+    String name = place.getAuthority() + place.getPath() + "/" + tableId;
+    return UUID.nameUUIDFromBytes(name.getBytes(StandardCharsets.UTF_8)).toString();
   }
 
-  private void putInPlace(long number, String stagedName) {
+  private void putInPlace(String tableId, long number, String stagedName) {
     byte[] content = folder.readIfPresent(staged(stagedName));
     if (content != null) {
       VersionLog.decode(content, staged(stagedName));
       folder.overwrite(log.path(number), content);
     } else if (!folder.exists(log.path(number))) {
       throw SkepException.damaged(
-          staged(stagedName), "won version " + number + " but is missing", null);
+          log.path(number),
+          "is missing, though the metastore has its claim (table_id = '"
+              + scope(tableId)
+              + "', version = '"
+              + number
+              + "')",
+          null);
     }
   }
 

@@ -8,7 +8,9 @@ import io.skep.format.TableFolder;
 import io.skep.format.Version;
 import io.skep.format.VersionLog;
 import io.skep.format.WriteId;
+import java.io.FileNotFoundException;
 import java.io.IOException;
+import java.nio.file.NoSuchFileException;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.LinkedHashSet;
@@ -62,7 +64,7 @@ public final class Committer {
    * @return the new version, or null if there was nothing to commit
    */
   public @Nullable Snapshot commit(Snapshot seen, WriteId write, Change change) {
-    arbiter.checkUsable(table);
+    arbiter.checkUsable(table, seen.version());
     try (Turn turn = Turn.take(folder)) {
       for (int attempt = 1; ; attempt++) {
         Snapshot base = seen.number() < 0 ? seen : arbiter.latest();
@@ -103,18 +105,27 @@ public final class Committer {
     }
   }
 
-  /** Whether the error comes of reading a version that VACUUM has given up since. */
+  /** Whether the error may come of a file that a VACUUM has removed since {@code read}. */
   public static boolean wasVacuumedAway(Snapshot read, Arbiter arbiter, Exception error) {
     if (read.number() < 0
         || SkepException.isCausedBy(error, SkepException.Code.COMMIT_UNKNOWN)
-        || !SkepException.isCausedBy(error, SkepException.Code.DAMAGED_FILE)) {
+        || !missesAFile(error)) {
       return false;
     }
     try {
-      return arbiter.latest().version().retention().oldestVersion() > read.number();
+      return !arbiter.latest().version().retention().equals(read.version().retention());
     } catch (SkepException alsoUnreadable) {
       return false;
     }
+  }
+
+  private static boolean missesAFile(@Nullable Throwable error) {
+    return error != null
+        && (error instanceof FileNotFoundException
+            || error instanceof NoSuchFileException
+            || SkepException.isCausedBy(error, SkepException.Code.DAMAGED_FILE)
+            || SkepException.isCausedBy(error, SkepException.Code.NO_SUCH_VERSION)
+            || missesAFile(error.getCause()));
   }
 
   private void checkStillPossible(Snapshot seen, Snapshot base, WriteId write) {
@@ -129,6 +140,10 @@ public final class Committer {
   private boolean claim(Snapshot base, Version next, WriteId write) {
     byte[] content = VersionLog.encode(next);
     VersionLog log = new VersionLog(folder);
+    if (base.number() < 0 && log.findLatest() != null) {
+      // Version 0 may be free again, after a VACUUM of the table that is there.
+      return false;
+    }
     Exception failure = null;
     boolean interrupted = false;
     boolean dropped = false;
@@ -140,10 +155,10 @@ public final class Committer {
           if (!arbiter.claim(next, content, write) && !holds(log, next)) {
             return false;
           }
-          // Were the base gone, this number might be one that VACUUM or DROP has freed.
-          if (base.number() < 0 || folder.exists(log.path(base.number()))) {
+          if (base.number() < 0 || isStillInLog(log, base)) {
             return true;
           }
+          // This number may be one that VACUUM or DROP has freed.
           Version latest = log.findNewestListedBesides(next.number());
           if (latest != null && retains(latest, next)) {
             return true;
@@ -151,9 +166,13 @@ public final class Committer {
             folder.discard(log.path(next.number()));
           }
           dropped = latest == null || !latest.tableId().equals(next.tableId());
+          if (latest != null) {
+            writeHint(latest.number());
+          }
           failure = new IOException("VACUUM removed the versions around it meanwhile");
           break;
-        } catch (IOException | RuntimeException e) {
+        } catch (Exception e) {
+          // Spark's metastore client throws checked exceptions without declaring them.
           failure = e;
         }
       }
@@ -177,6 +196,17 @@ public final class Committer {
             + failure
             + ". The table is whole either way. See DESCRIBE HISTORY before running the statement again.",
         failure);
+  }
+
+  /**
+   * VACUUM frees numbers from the oldest up, so the one after a version that is still there has
+   * never been freed. A slow writer's file under a freed number has no version before it.
+   */
+  private boolean isStillInLog(VersionLog log, Snapshot base) {
+    Snapshot stored = log.find(base.number());
+    return stored != null
+        && stored.version().commit().id().equals(base.version().commit().id())
+        && log.hasPredecessor(base.number());
   }
 
   private static boolean holds(VersionLog log, Version mine) {

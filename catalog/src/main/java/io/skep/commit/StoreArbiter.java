@@ -19,7 +19,7 @@ import org.apache.hadoop.fs.Path;
 /** Commits through the store's own atomic create-if-absent. */
 public final class StoreArbiter implements Arbiter {
   private static final Set<String> ATOMIC_RENAME =
-      Set.of("hdfs", "viewfs", "webhdfs", "swebhdfs", "abfs", "abfss");
+      Set.of("hdfs", "webhdfs", "swebhdfs", "abfs", "abfss");
   private static final String CONDITIONAL_CREATE = "fs.option.create.conditional.overwrite";
 
   private final TableFolder folder;
@@ -34,15 +34,27 @@ public final class StoreArbiter implements Arbiter {
   public static boolean supports(TableFolder folder) {
     try {
       return Durability.isLocal(folder.root())
-          || ATOMIC_RENAME.contains(folder.root().toUri().getScheme())
+          || renamesAtomically(folder)
           || folder.fileSystem().hasPathCapability(folder.root(), CONDITIONAL_CREATE);
     } catch (IOException e) {
       throw SkepException.storage("reach", folder, e);
     }
   }
 
+  /** A viewfs path is as safe as the store that it is mounted on. */
+  private static boolean renamesAtomically(TableFolder folder) throws IOException {
+    Path path = folder.root();
+    if ("viewfs".equals(path.toUri().getScheme())) {
+      while (!path.isRoot() && !folder.exists(path)) {
+        path = path.getParent();
+      }
+      path = folder.fileSystem().resolvePath(path);
+    }
+    return ATOMIC_RENAME.contains(path.toUri().getScheme());
+  }
+
   @Override
-  public void checkUsable(String table) {
+  public void checkUsable(String table, Version seen) {
     if (!supports(folder)) {
       throw SkepException.refused(
           "Table "
@@ -64,7 +76,7 @@ public final class StoreArbiter implements Arbiter {
     Path target = log.path(version.number());
     FileSystem store = folder.metadataFileSystem();
     boolean local = Durability.isLocal(target);
-    if (!local && !ATOMIC_RENAME.contains(target.toUri().getScheme())) {
+    if (!local && !renamesAtomically(folder)) {
       return createConditionally(store, target, content);
     }
     Path staged = new Path(target.getParent(), write.newFileName(".staged"));

@@ -88,7 +88,9 @@ public final class Turn implements AutoCloseable {
     List<FileStatus> others = new ArrayList<>();
     for (FileStatus file : folder.list(folder.metadata("turns"))) {
       WriteId id = WriteId.in(file.getPath().getName());
-      if (id != null && id.random() != PROCESS) {
+      if (id == null || !id.toString().equals(file.getPath().getName()) || file.isDirectory()) {
+        continue;
+      } else if (id.random() != PROCESS) {
         others.add(file);
       } else if (queue.request == null
           || !queue.request.getName().equals(file.getPath().getName())) {

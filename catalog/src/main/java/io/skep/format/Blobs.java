@@ -15,6 +15,9 @@ public final class Blobs {
   private static final long CACHED_BYTES =
       Math.min(64 << 20, Runtime.getRuntime().maxMemory() / 64);
 
+  /** Memory for a longer blob is taken only once its file is known to be that long. */
+  private static final int TRUSTED_LENGTH = 4 << 20;
+
   /** A pack's name is unique and its content never changes, so entries cannot go stale. */
   private static final Cache<BlobRef, Object> CACHE =
       Caffeine.newBuilder()
@@ -54,8 +57,13 @@ public final class Blobs {
     if (ref.offset() < 0 || ref.length() < 0 || ref.length() > Limits.METADATA_BYTES) {
       throw SkepException.damaged(file, "is named with an impossible range", null);
     }
-    byte[] bytes = new byte[ref.length()];
+    byte[] bytes;
     try (FSDataInputStream in = folder.metadataFileSystem().open(file)) {
+      if (ref.length() > TRUSTED_LENGTH
+          && ref.length() > folder.metadataFileSystem().getFileStatus(file).getLen()) {
+        throw new EOFException();
+      }
+      bytes = new byte[ref.length()];
       in.readFully(ref.offset(), bytes);
     } catch (FileNotFoundException e) {
       throw SkepException.damaged(file, "is missing", e);

@@ -14,9 +14,17 @@ import com.fasterxml.jackson.databind.annotation.JsonDeserialize;
 import com.fasterxml.jackson.databind.annotation.JsonSerialize;
 import com.fasterxml.jackson.databind.json.JsonMapper;
 import java.io.IOException;
+import java.lang.reflect.Method;
+import java.lang.reflect.RecordComponent;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** The JSON form of the metadata records. */
 public final class Json {
@@ -28,6 +36,21 @@ public final class Json {
           .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
           .addMixIn(StructType.class, SchemaForm.class)
           .build();
+
+  /** The record components that are {@code @Nullable}, which cannot be seen at run time. */
+  private static final Set<String> OPTIONAL =
+      Set.of("pagesBeforeRewrite", "commitIds", "deletionVector", "lastWhole", "least", "greatest");
+
+  private static final ClassValue<List<Method>> PARTS =
+      new ClassValue<>() {
+        @Override
+        protected List<Method> computeValue(Class<?> type) {
+          List<Method> parts =
+              Stream.of(type.getRecordComponents()).map(RecordComponent::getAccessor).toList();
+          parts.forEach(part -> part.setAccessible(true));
+          return parts;
+        }
+      };
 
   private Json() {}
 
@@ -42,9 +65,29 @@ public final class Json {
   /** Parses bytes that came from {@code file}, which an error names. */
   public static <T> T read(byte[] bytes, Class<T> type, Object file) {
     try {
-      return Objects.requireNonNull(MAPPER.readValue(bytes, type));
-    } catch (IOException | RuntimeException e) {
+      T value = MAPPER.readValue(bytes, type);
+      checkComplete(value);
+      return value;
+    } catch (IOException | ReflectiveOperationException | RuntimeException e) {
       throw SkepException.damaged(file, "does not hold valid metadata", e);
+    }
+  }
+
+  private static void checkComplete(@Nullable Object value) throws ReflectiveOperationException {
+    Objects.requireNonNull(value, "a value is missing");
+    if (value instanceof Record) {
+      for (Method part : PARTS.get(value.getClass())) {
+        Object child = part.invoke(value);
+        if (child != null || !OPTIONAL.contains(part.getName())) {
+          checkComplete(child);
+        }
+      }
+    } else if (value instanceof Map<?, ?> map) {
+      checkComplete(map.values());
+    } else if (value instanceof Collection<?> items) {
+      for (Object item : items) {
+        checkComplete(item);
+      }
     }
   }
 

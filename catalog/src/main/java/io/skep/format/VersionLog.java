@@ -46,12 +46,17 @@ public final class VersionLog {
   public @Nullable Snapshot findLatest() {
     long known = readHint();
     Snapshot latest = known < 0 ? null : find(lastFrom(known));
-    if (latest != null) {
+    if (latest != null && (latest.number() == known || hasPredecessor(latest.number()))) {
       return latest;
     }
     // The hint may be so old that VACUUM has removed its version.
     known = Math.max(known, listNumbers().stream().max(Long::compare).orElse(-1L));
     return known < 0 ? null : read(lastFrom(known));
+  }
+
+  /** True of the newest version, since VACUUM keeps the one before its own. */
+  public boolean hasPredecessor(long number) {
+    return number == 0 || folder.exists(path(number - 1));
   }
 
   private long lastFrom(long known) {

@@ -7,6 +7,7 @@ import io.skep.format.PlainView;
 import io.skep.format.Snapshot;
 import io.skep.format.TableFolder;
 import io.skep.format.Version;
+import io.skep.format.WriteId;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -17,7 +18,7 @@ import org.apache.hadoop.fs.Path;
 /** The files that some versions name. Metadata that they share is read once. */
 final class NeededFiles {
   private final TableFolder folder;
-  private final Set<Path> files = new HashSet<>();
+  private final Set<String> files = new HashSet<>();
   private final Set<Path> folders = new HashSet<>();
   private final Set<BlobRef> seen = new HashSet<>();
 
@@ -42,7 +43,7 @@ final class NeededFiles {
     version.schemas().values().forEach(this::isNew);
     version.adoptions().forEach(this::isNew);
     Stream.ofNullable(version.commitIds()).forEach(this::isNew);
-    version.index().segments().forEach(segment -> files.add(folder.segment(segment.name())));
+    version.index().segments().forEach(segment -> files.add(segment.name()));
     Stream.concat(
             version.pages().stream(),
             Stream.ofNullable(version.pagesBeforeRewrite()).flatMap(List::stream))
@@ -53,17 +54,22 @@ final class NeededFiles {
         .flatMap(manifest -> snapshot.files(manifest).stream())
         .forEach(
             file -> {
-              files.add(folder.resolve(file.path()));
+              files.add(identity(folder.resolve(file.path())));
               Stream.ofNullable(file.deletionVector()).forEach(this::isNew);
             });
   }
 
   private boolean isNew(BlobRef blob) {
-    files.add(folder.pack(blob.pack()));
+    files.add(blob.pack());
     return seen.add(blob);
   }
 
+  /** Skep's file names are unique, and a listing may spell their folders in another case. */
+  private static String identity(Path file) {
+    return WriteId.ofFile(file.getName()) != null ? file.getName() : file.toString();
+  }
+
   boolean contains(Path file) {
-    return files.contains(file) || folders.contains(file.getParent());
+    return files.contains(identity(file)) || folders.contains(file.getParent());
   }
 }

@@ -56,7 +56,8 @@ final class Attempt {
     }
     checkStillValid();
     Removal removal = edit.removal.apply(table);
-    try (Draft draft = new Draft(base, edit.write)) {
+    Draft draft = new Draft(base, edit.write);
+    try (draft) {
       deleting.addAll(written.deletions());
       deleting.addAll(removal.rows());
       boolean worthCommitting =
@@ -74,12 +75,13 @@ final class Attempt {
       }
       Set<Ordered> spoiled = fill(draft, removal);
       Snapshot next = draft.build(edit.operation, table.user(), this::rowCounts);
-      made.addAll(draft.files());
+
       next = Cleaning.apply(table.at(next), base, spoiled, edit.write, made);
       return written.files().isEmpty()
           ? next
           : Indexing.merge(table.at(next), written.rows(), edit.write, made);
     } finally {
+      made.addAll(draft.files());
       removal.rows().discard(base.folder());
       resolution.losers().discard(base.folder());
     }
@@ -101,7 +103,7 @@ final class Attempt {
             || !then.setting(Settings.UPSERT).equals(now.setting(Settings.UPSERT)))) {
       throw Committer.conflict(table.name(), base, "follows a change of how the table treats keys");
     } else if (addsColumns()
-        && now.schemaId() != then.schemaId()
+        && (now.schemaId() != then.schemaId() || now.lastFieldId() != then.lastFieldId())
         && now.schemaId() != edit.writtenWith.schemaId()) {
       throw Committer.conflict(table.name(), base, "follows another change of the table's columns");
     } else if (edit.reads != null && !edit.reads.holdsAt(base)) {

@@ -98,14 +98,13 @@ public final class Written implements Serializable {
     if (!retried) {
       return;
     }
-    Set<Path> kept =
-        files.stream()
-            .map(placed -> folder.resolve(placed.file().path()))
-            .collect(Collectors.toSet());
-    for (Path parent : kept.stream().map(Path::getParent).distinct().toList()) {
+    List<Path> paths = files.stream().map(placed -> folder.resolve(placed.file().path())).toList();
+    // By name, since two partitions share a folder where names ignore case.
+    Set<String> kept = paths.stream().map(Path::getName).collect(Collectors.toSet());
+    for (Path parent : paths.stream().map(Path::getParent).distinct().toList()) {
       for (FileStatus found : folder.list(parent)) {
         try {
-          if (!kept.contains(found.getPath())) {
+          if (!kept.contains(found.getPath().getName())) {
             folder.fileSystem().delete(found.getPath(), false);
           }
         } catch (IOException e) {
