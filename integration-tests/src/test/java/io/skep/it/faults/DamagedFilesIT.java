@@ -107,6 +107,16 @@ class DamagedFilesIT extends SqlTest {
     assertThat(files.all()).isEqualTo(before);
   }
 
+  /** As on a disk that ignores case, the listing spells a folder otherwise than the manifest. */
+  @Test
+  void vacuumKeepsALiveFileThatIsListedUnderAnotherSpelling() throws IOException {
+    sql("CREATE TABLE u PARTITIONED BY (p) AS SELECT 1 id, 'a' p");
+    Path lower = TableFiles.of(spark, "u").root().resolve("p=a");
+    Files.createSymbolicLink(lower, Files.move(lower, lower.resolveSibling("p=upper")));
+    sql("VACUUM u RETAIN 0 HOURS");
+    assertRows("TABLE u", "1|a");
+  }
+
   @Test
   void restoreRecoversFromALostDataFile() throws IOException {
     List<Path> data = files.dataFiles();

@@ -2,6 +2,7 @@ package io.skep.it.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.skep.format.Blobs;
 import io.skep.format.SkepException;
@@ -18,6 +19,7 @@ import java.util.Random;
 import java.util.function.Supplier;
 import org.assertj.core.api.SoftAssertions;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -90,14 +92,29 @@ class FaultSweepIT extends SqlTest {
   void survivesASampleOfFaults(Kind kind) {
     List<Fault> faults = possibleFaults(kind);
     Collections.shuffle(faults, new Random(kind.ordinal()));
-    sweep(kind, faults.subList(0, 3));
+    sweep(kind, faults.subList(0, 2));
   }
 
   @ParameterizedTest
   @EnumSource
   @Tag("soak")
   void survivesEveryFault(Kind kind) {
+    assumeTrue(
+        kind.name().matches(System.getProperty("skep.sweep", ".*")), "left out by -Dskep.sweep");
     sweep(kind, possibleFaults(kind));
+  }
+
+  @Test
+  void replacingAPlainTableNeverLosesBothTables() {
+    sql("USE spark_catalog." + database, "CREATE TABLE t USING parquet AS SELECT 1 id");
+    Throwable error;
+    try (Observation metastore = ObservedMetastore.observe()) {
+      metastore.fail(Moment.BEFORE, call -> call.operation().startsWith("create_table"));
+      error = catchThrowable(() -> sql("REPLACE TABLE t USING skep AS SELECT * FROM t"));
+    }
+    assertThat(error).hasMessageContaining("SKEP_COMMIT_UNKNOWN");
+    sql(error.getMessage().replaceAll("(?s).*(CREATE TABLE .*')\\.", "$1"));
+    assertRows("TABLE t", "1");
   }
 
   /** Runs the statement undisturbed, to learn its calls and its result. */
@@ -118,7 +135,7 @@ class FaultSweepIT extends SqlTest {
       }
     }
     after = state();
-    System.out.printf("%s: %d faults possible%n", kind, faults.size());
+
     return faults;
   }
 

@@ -62,7 +62,7 @@ record Spark(Path home, Path skepJar) {
     return skepJar.getFileName().toString().replaceAll(".*_(2\\.\\d+)-.*", "$1");
   }
 
-  private static Path testClasses() {
+  static Path testClasses() {
     try {
       return Path.of(SqlJob.class.getProtectionDomain().getCodeSource().getLocation().toURI());
     } catch (URISyntaxException e) {

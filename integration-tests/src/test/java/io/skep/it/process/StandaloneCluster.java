@@ -17,10 +17,14 @@ final class StandaloneCluster implements AutoCloseable {
     this.spark = spark;
     String port = freePort();
     url = "spark://127.0.0.1:" + port;
-    start(folder, "master.Master", "--port", port).awaitOutput("I have been elected leader");
-    for (String name : List.of("worker-1", "worker-2")) {
-      String work = folder.resolve(name).toString();
-      start(folder, "worker.Worker", "--cores", "1", "--memory", "2g", "--work-dir", work, url);
+    start(folder, "master.Master", "127.0.0.1", "--port", port)
+        .awaitOutput("I have been elected leader");
+    // Spark runs a speculative attempt only on another host, so the workers use two names for this
+    // one.
+    for (String host : List.of("127.0.0.1", "localhost")) {
+      String work = folder.resolve("worker-" + host).toString();
+      start(
+          folder, "worker.Worker", host, "--cores", "1", "--memory", "2g", "--work-dir", work, url);
     }
     for (Program worker : daemons.subList(1, daemons.size())) {
       worker.awaitOutput("Successfully registered with master");
@@ -29,16 +33,24 @@ final class StandaloneCluster implements AutoCloseable {
 
   /** Runs statements from a driver of their own, once both executors are up. */
   Program submit(Path folder, String serializer, String statements) throws IOException {
-    return spark.submit(
+    return submit(
         folder,
         List.of(
-            "spark.master=" + url,
             "spark.serializer=org.apache.spark.serializer." + serializer,
-            "spark.executor.memory=2g",
-            "spark.cores.max=2",
-            "spark.scheduler.minRegisteredResourcesRatio=1",
             "spark.task.maxFailures=1"),
         statements);
+  }
+
+  Program submit(Path folder, List<String> settings, String statements) throws IOException {
+    List<String> all =
+        new ArrayList<>(
+            List.of(
+                "spark.master=" + url,
+                "spark.executor.memory=2g",
+                "spark.cores.max=2",
+                "spark.scheduler.minRegisteredResourcesRatio=1"));
+    all.addAll(settings);
+    return spark.submit(folder, all, statements);
   }
 
   @Override
@@ -46,8 +58,9 @@ final class StandaloneCluster implements AutoCloseable {
     daemons.forEach(Program::close);
   }
 
-  private Program start(Path folder, String role, String... options) throws IOException {
-    List<String> arguments = new ArrayList<>(List.of("--host", "127.0.0.1", "--webui-port", "0"));
+  private Program start(Path folder, String role, String host, String... options)
+      throws IOException {
+    List<String> arguments = new ArrayList<>(List.of("--host", host, "--webui-port", "0"));
     arguments.addAll(List.of(options));
     Program daemon = spark.start(folder, "256m", "org.apache.spark.deploy." + role, arguments);
     daemons.add(daemon);

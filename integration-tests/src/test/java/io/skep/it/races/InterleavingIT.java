@@ -1,7 +1,12 @@
 package io.skep.it.races;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.skep.format.Json;
+import io.skep.format.Snapshot;
+import io.skep.format.Version;
+import io.skep.format.VersionLog;
 import io.skep.it.support.Observation;
 import io.skep.it.support.Observation.Moment;
 import io.skep.it.support.ObservedFileSystem;
@@ -14,6 +19,8 @@ import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -282,6 +289,91 @@ class InterleavingIT extends SqlTest {
         "created it first");
     assertRows("TABLE u", "2");
     assertThat(rows("SHOW TABLES")).hasSize(1);
+  }
+
+  @Test
+  void aCreateThatLosesItsNameLeavesTheFolderToTheWinner() {
+    String location = " LOCATION '" + SharedSpark.folder().resolve(database) + "'";
+    SparkSession other = otherSession();
+    try (Observation files = ObservedFileSystem.observe()) {
+      files.once(
+          Moment.AFTER,
+          call -> call.is("delete", ".staged"),
+          () ->
+              Stream.of("CREATE TABLE t (id int)" + location, "INSERT INTO t VALUES (1)")
+                  .forEach(other::sql));
+      assertFails("CREATE TABLE t (id int)" + location, "already exists");
+    }
+    assertRows("TABLE t", "1");
+  }
+
+  @Test
+  void aSlowCreateDoesNotTakeAVersionZeroThatVacuumFreed() {
+    String create =
+        "CREATE TABLE %s (id int) LOCATION '" + SharedSpark.folder().resolve(database) + "'";
+    SparkSession other = otherSession();
+    try (Observation files = ObservedFileSystem.observe()) {
+      files.once(
+          Moment.BEFORE,
+          call -> call.is("create", ".pack"),
+          () ->
+              Stream.of(create.formatted("u"), "INSERT INTO u VALUES (2)", Statement.VACUUM.on("u"))
+                  .forEach(other::sql));
+      assertFails(create.formatted("t"), "SKEP_CONFLICT", "created it first");
+    }
+    assertRows("TABLE u", "2");
+  }
+
+  /** Another slow writer has left a file under the number of this one's base. */
+  @Test
+  void aNumberThatVacuumFreedIsNotTakenForACommit() {
+    create("t");
+    TableFiles table = TableFiles.of(spark, "t");
+    Snapshot base = table.latest();
+    String json =
+        new String(Json.write(base.version()), UTF_8)
+            .replace(base.version().commit().id(), "stray");
+    byte[] stray = VersionLog.encode(Json.read(json.getBytes(UTF_8), Version.class, "stray"));
+    SparkSession other = otherSession();
+    try (Observation files = ObservedFileSystem.observe()) {
+      files.once(
+          Moment.BEFORE,
+          call -> call.is("create", ".staged"),
+          () -> {
+            Stream.of(
+                    "TRUNCATE TABLE t",
+                    "INSERT INTO t VALUES (8, 8, 'c', 0)",
+                    Statement.VACUUM.on("t"))
+                .forEach(other::sql);
+            base.folder().overwrite(new VersionLog(base.folder()).path(1), stray);
+          });
+      assertFails(Statement.UPSERT.on("t"), "SKEP_COMMIT_UNKNOWN");
+    }
+    new VersionLog(base.folder()).writeHint(0);
+    assertRows("SELECT id FROM t", "8");
+    assertThat(table.version(2)).doesNotExist();
+  }
+
+  @Test
+  void aMergedColumnDoesNotTakeTheIdOfOneDroppedMeanwhile() {
+    sql("CREATE TABLE t AS SELECT 1 id");
+    Dataset<Row> wider = spark.sql("SELECT 2 id, 2 merged");
+    assertFails(
+        () ->
+            overtake(
+                () ->
+                    wider
+                        .write()
+                        .format("skep")
+                        .option("mergeSchema", true)
+                        .mode("append")
+                        .saveAsTable("t"),
+                "ALTER TABLE t ADD COLUMN gone int",
+                "INSERT INTO t VALUES (3, 3)",
+                "ALTER TABLE t DROP COLUMN gone"),
+        "SKEP_CONFLICT",
+        "columns");
+    assertRows("TABLE t", "1", "3");
   }
 
   @Test

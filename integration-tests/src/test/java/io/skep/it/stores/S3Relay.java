@@ -1,0 +1,117 @@
+package io.skep.it.stores;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.BufferedInputStream;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.net.URLDecoder;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Passes HTTP requests to a server on loopback unchanged, and notes each one. */
+final class S3Relay implements AutoCloseable {
+  private static final Pattern LENGTH = Pattern.compile("(?im)^content-length: *(\\d+)");
+
+  /** The kind is an HTTP method, or LIST or COPY. */
+  record Request(String kind, String target) {
+    @Override
+    public String toString() {
+      return kind + " " + target;
+    }
+  }
+
+  private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
+  private final ExecutorService threads = Executors.newCachedThreadPool();
+  private final BlockingQueue<Request> requests = new LinkedBlockingQueue<>();
+
+  S3Relay(int serverPort) throws IOException {
+    inBackground(
+        () -> {
+          while (true) {
+            Socket client = listener.accept();
+            Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort);
+            client.setTcpNoDelay(true);
+            server.setTcpNoDelay(true);
+            inBackground(() -> relayRequests(client, server));
+            inBackground(() -> relayReplies(server, client));
+          }
+        });
+  }
+
+  int port() {
+    return listener.getLocalPort();
+  }
+
+  /** The requests since the last call of this. */
+  List<Request> takeRequests() {
+    List<Request> taken = new ArrayList<>();
+    requests.drainTo(taken);
+    return taken;
+  }
+
+  /** Each job ends with an exception when its socket closes. */
+  private void inBackground(Callable<?> job) {
+    threads.submit(job);
+  }
+
+  private static long relayReplies(Socket server, Socket client) throws IOException {
+    try (client) {
+      return server.getInputStream().transferTo(client.getOutputStream());
+    }
+  }
+
+  private Void relayRequests(Socket client, Socket server) throws IOException {
+    try (server) {
+      InputStream in = new BufferedInputStream(client.getInputStream());
+      while (true) {
+        String head = readHead(in);
+        requests.add(describe(head));
+        server.getOutputStream().write(head.getBytes(ISO_8859_1));
+        Matcher length = LENGTH.matcher(head);
+        if (length.find()) {
+          server.getOutputStream().write(in.readNBytes(Integer.parseInt(length.group(1))));
+        }
+      }
+    }
+  }
+
+  private static String readHead(InputStream in) throws IOException {
+    StringBuilder head = new StringBuilder();
+    while (head.indexOf("\r\n\r\n", Math.max(0, head.length() - 4)) < 0) {
+      int next = in.read();
+      if (next < 0) {
+        throw new EOFException();
+      }
+      head.append((char) next);
+    }
+    return head.toString();
+  }
+
+  private static Request describe(String head) {
+    String[] line = head.split(" ", 3);
+    String target = URLDecoder.decode(line[1], ISO_8859_1);
+    if (head.toLowerCase(Locale.ROOT).contains("\nx-amz-copy-source:")) {
+      return new Request("COPY", target);
+    }
+    return new Request(target.contains("prefix=") ? "LIST" : line[0], target);
+  }
+
+  @Override
+  public void close() throws IOException {
+    listener.close();
+    threads.shutdownNow();
+  }
+}

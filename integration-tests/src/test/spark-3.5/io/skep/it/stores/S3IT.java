@@ -1,0 +1,189 @@
+package io.skep.it.stores;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.skep.it.support.Observation;
+import io.skep.it.support.Observation.Call;
+import io.skep.it.support.Observation.Moment;
+import io.skep.it.support.ObservedMetastore;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.FileUtil;
+import org.apache.spark.sql.SparkSession;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** S3A without conditional writes, so the metastore arbitrates. */
+class S3IT extends StoreContract {
+  private static final String CREATE =
+      "CREATE TABLE t PRIMARY KEY (id) PARTITIONED BY (p) AS SELECT id, 0 n, id % 2 p FROM range(0, 6, 1, 1)";
+
+  private static S3Server server;
+
+  @BeforeAll
+  static void start(@TempDir Path folder) throws Exception {
+    server = new S3Server(folder);
+  }
+
+  @AfterAll
+  static void stop() throws IOException {
+    server.close();
+  }
+
+  @Override
+  protected String root() {
+    return S3Server.BUCKET;
+  }
+
+  @Override
+  protected Map<String, String> sparkSettings() {
+    return server.settings().entrySet().stream()
+        .collect(
+            Collectors.toMap(setting -> "spark.hadoop." + setting.getKey(), Map.Entry::getValue));
+  }
+
+  @Test
+  void anUpsertCopiesNothingAndListsNoData() {
+    sql(CREATE, "INSERT INTO t VALUES (0, 1, 0)");
+    server.takeRequests();
+    sql("INSERT INTO t VALUES (2, 1, 0)");
+    List<S3Relay.Request> requests = server.takeRequests();
+    System.out.println(
+        "One upsert: "
+            + requests.stream()
+                .collect(
+                    Collectors.groupingBy(
+                        S3Relay.Request::kind, TreeMap::new, Collectors.counting())));
+
+    assertThat(requests)
+        .noneMatch(request -> request.kind().equals("COPY"))
+        .hasSizeLessThanOrEqualTo(70);
+    // Before it creates a file, S3A asks whether there is a folder of that name.
+    assertThat(requests)
+        .filteredOn(
+            request -> request.kind().equals("LIST") && !request.target().contains("/_skep/"))
+        .allMatch(request -> request.target().contains(".parquet/"));
+    assertThat(requests)
+        .filteredOn(request -> request.target().endsWith(".parquet"))
+        .map(S3Relay.Request::kind)
+        .containsOnlyOnce("PUT")
+        .doesNotContain("GET", "DELETE");
+  }
+
+  @Test
+  void aWriterThatDiesAfterItsClaimBlocksNobody() throws IOException {
+    sql(CREATE);
+    try (Observation metastore = ObservedMetastore.observe()) {
+      Predicate<Call> afterClaim =
+          call -> !metastore.calls("add_partitions_req", "skep_commit_claims").isEmpty();
+      metastore.fail(Moment.AFTER, afterClaim);
+      assertFails("INSERT INTO t VALUES (1, 1, 1)", "SKEP_COMMIT_UNKNOWN");
+    }
+    otherSession().sql("UPDATE t SET n = n + 1 WHERE id = 1");
+    assertRows("SELECT n FROM t WHERE id = 1", "2");
+  }
+
+  @Test
+  void aCopyOfTheFolderHasClaimsOfItsOwn() throws IOException {
+    String place = root() + "/" + database;
+    sql("CREATE TABLE t LOCATION '%s/t' AS SELECT 1 id".formatted(place));
+    FileSystem store = server.client();
+    FileUtil.copy(
+        store,
+        new org.apache.hadoop.fs.Path(place, "t"),
+        store,
+        new org.apache.hadoop.fs.Path(place, "u"),
+        false,
+        store.getConf());
+    sql(
+        "CREATE TABLE u LOCATION '%s/u'".formatted(place),
+        "INSERT INTO u VALUES (2)",
+        "INSERT INTO t VALUES (3)");
+    assertRows("TABLE t", "1", "3");
+    assertRows("TABLE u", "1", "2");
+  }
+
+  @Test
+  void anEmptiedLocationTakesANewTable() throws IOException {
+    String place = root() + "/" + database + "/t";
+    sql("CREATE TABLE t (id int) LOCATION '%s'".formatted(place), "DROP TABLE t");
+    server.client().delete(new org.apache.hadoop.fs.Path(place), true);
+    sql("CREATE TABLE t LOCATION '%s' AS SELECT 2 id".formatted(place));
+    assertRows("TABLE t", "2");
+  }
+
+  /** To the table, a metastore that holds no claims is another metastore. */
+  @Test
+  void anotherMetastoreReadsTheTableAndMayNotWriteIt() {
+    sql("CREATE TABLE t AS SELECT 1 id");
+    plainSession().sql("DROP TABLE default.skep_commit_claims");
+    assertFails(
+        "INSERT INTO t VALUES (2)", "SKEP_REFUSED", "the metastore in which it was created");
+    sql("CREATE TABLE u AS TABLE t", "INSERT INTO u VALUES (2)");
+    assertRows("TABLE u", "1", "2");
+  }
+
+  @Test
+  void aLostNewestVersionIsGivenUpWithItsClaim() throws IOException {
+    String place = root() + "/" + database + "/t";
+    sql("CREATE TABLE t LOCATION '%s' AS SELECT 1 id".formatted(place), "INSERT INTO t VALUES (2)");
+    for (String file : List.of("latest", "versions/000000000000000001.json")) {
+      server.client().delete(new org.apache.hadoop.fs.Path(place, "_skep/" + file), false);
+    }
+    Throwable error = catchThrowable(() -> sql("TABLE t"));
+    assertThat(error).hasMessageContaining("SKEP_DAMAGED_FILE");
+    plainSession()
+        .sql(
+            "ALTER TABLE default.skep_commit_claims DROP PARTITION "
+                + error.getMessage().replaceAll("(?s).*(\\(table_id.*?\\)).*", "$1"));
+    sql("MSCK REPAIR TABLE t", "INSERT INTO t VALUES (3)");
+    assertRows("TABLE t", "1", "3");
+  }
+
+  @Test
+  void aClaimThatARivalMakesFirstIsLost() {
+    sql(CREATE);
+    SparkSession other = otherSession();
+    try (Observation metastore = ObservedMetastore.observe()) {
+      metastore.once(
+          Moment.BEFORE,
+          call -> call.is("add_partitions_req", "skep_commit_claims"),
+          () -> other.sql("INSERT INTO t VALUES (1, 10, 0)"));
+      sql("UPDATE t SET n = n + 1 WHERE id = 1");
+    }
+    assertRows("SELECT n, p FROM t WHERE id = 1", "11|0");
+  }
+
+  @Test
+  @Tag("soak")
+  void aFailureOfAnyMetastoreCallLeavesWhatTheUserWasTold() {
+    sql(CREATE);
+    int increments = 0;
+    int injected = 0;
+    for (Moment moment : Moment.values()) {
+      for (int n = 1; ; n++) {
+        try (Observation metastore = ObservedMetastore.observe()) {
+          metastore.failNth(n, moment, call -> true);
+          increments +=
+              catchThrowable(() -> sql("UPDATE t SET n = n + 1 WHERE id = 1")) == null ? 1 : 0;
+          if (metastore.failedCalls().isEmpty()) {
+            break;
+          }
+          injected++;
+        }
+      }
+    }
+    System.out.printf("UPDATE on S3: %d faults injected%n", injected);
+    assertRows("SELECT n FROM t WHERE id = 1", String.valueOf(increments));
+  }
+}
