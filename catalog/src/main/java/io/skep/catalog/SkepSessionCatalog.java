@@ -73,8 +73,10 @@ public final class SkepSessionCatalog extends DelegatingCatalogExtension impleme
   public Table createTable(
       Identifier table, StructType schema, Transform[] partitioning, Map<String, String> properties)
       throws TableAlreadyExistsException, NoSuchNamespaceException {
-    return createTable(
-        table, CatalogV2Util.structTypeToV2Columns(schema), partitioning, properties);
+    return isSkep(properties)
+        ? new Creation(tables)
+            .create(table, new TableRequest(schema, List.of(partitioning), properties))
+        : super.createTable(table, schema, partitioning, properties);
   }
 
   @Override
@@ -82,13 +84,7 @@ public final class SkepSessionCatalog extends DelegatingCatalogExtension impleme
       Identifier table, Column[] columns, Transform[] partitioning, Map<String, String> properties)
       throws TableAlreadyExistsException, NoSuchNamespaceException {
     return isSkep(properties)
-        ? new Creation(tables)
-            .create(
-                table,
-                new TableRequest(
-                    CatalogV2Util.v2ColumnsToStructType(columns),
-                    List.of(partitioning),
-                    properties))
+        ? createTable(table, CatalogV2Util.v2ColumnsToStructType(columns), partitioning, properties)
         : super.createTable(table, columns, partitioning, properties);
   }
 

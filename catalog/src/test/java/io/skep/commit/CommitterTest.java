@@ -1,0 +1,231 @@
+package io.skep.commit;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.skep.format.Blobs;
+import io.skep.format.Commit;
+import io.skep.format.Fixtures;
+import io.skep.format.Partitioning;
+import io.skep.format.PlacedFile;
+import io.skep.format.SkepException;
+import io.skep.format.Snapshot;
+import io.skep.format.Version;
+import io.skep.format.VersionLog;
+import io.skep.format.WriteId;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CommitterTest {
+  /** What happens to one claim. It may pass the claim on to the store, before or after mischief. */
+  private interface Mishap {
+    boolean befall(Claim claim) throws IOException;
+  }
+
+  private interface Claim {
+    boolean make() throws IOException;
+  }
+
+  private static final Mishap LOST_REQUEST =
+      claim -> {
+        throw new IOException("no route");
+      };
+  private static final Mishap LOST_REPLY =
+      claim -> {
+        claim.make();
+        throw new IOException("no reply");
+      };
+
+  private final Deque<Mishap> mishaps = new ArrayDeque<>();
+  private final List<Long> bases = new ArrayList<>();
+  private final List<Path> packs = new ArrayList<>();
+  private Snapshot unborn;
+  private Snapshot created;
+  private StoreArbiter store;
+  private Committer committer;
+
+  private final class ScriptedArbiter implements Arbiter {
+    @Override
+    public boolean claim(Version version, byte[] content, WriteId write) throws IOException {
+      Claim claim = () -> store.claim(version, content, write);
+      return mishaps.isEmpty() ? claim.make() : mishaps.remove().befall(claim);
+    }
+
+    @Override
+    public Snapshot latest() {
+      return store.latest();
+    }
+  }
+
+  @BeforeEach
+  void create(@TempDir Path directory) {
+    unborn = Fixtures.beforeCreation(directory, Fixtures.definition("id int", List.of(1)));
+    store = new StoreArbiter(unborn.folder());
+    committer = new Committer("db.t", unborn.folder(), new ScriptedArbiter());
+    created = rival(unborn, draft -> {});
+  }
+
+  /** Commits as another process does, which takes no turn with this one's threads. */
+  private Snapshot rival(Snapshot base, Consumer<Draft> change) {
+    Snapshot next = Fixtures.next(base, change);
+    base.folder()
+        .overwrite(
+            new VersionLog(base.folder()).path(next.number()), VersionLog.encode(next.version()));
+    return next;
+  }
+
+  private Mishap afterRival(Mishap then) {
+    return claim -> {
+      rival(store.latest(), draft -> draft.add(file("rival")));
+      return then.befall(claim);
+    };
+  }
+
+  private PlacedFile file(String folder) {
+    return Fixtures.file(unborn, Partitioning.UNPARTITIONED, folder, 1);
+  }
+
+  private Snapshot commit(Snapshot seen) {
+    WriteId write = WriteId.after(seen.version());
+    return committer.commit(
+        seen,
+        write,
+        (base, made) -> {
+          bases.add(base.number());
+          try (Draft draft = new Draft(base, write)) {
+            draft.add(file("mine"));
+            Snapshot next = draft.build(Commit.Operation.INSERT, Commit.RowCounts.NONE, "me");
+            made.addAll(draft.files());
+            draft.files().forEach(pack -> packs.add(Fixtures.local(pack)));
+            return next;
+          }
+        });
+  }
+
+  private List<String> committedFolders() {
+    Blobs.forgetAll();
+    return store.latest().placedFiles().stream().map(placed -> placed.file().folder()).toList();
+  }
+
+  @Test
+  void buildsOnTheLatestVersionRatherThanTheOneItSaw() {
+    rival(created, draft -> draft.add(file("rival")));
+
+    assertThat(commit(created).number()).isEqualTo(2);
+    assertThat(bases).containsExactly(1L);
+    assertThat(committedFolders()).containsExactly("rival", "mine");
+  }
+
+  @Test
+  void buildsAgainAfterEachRivalAndDiscardsItsLostAttempts() {
+    mishaps.addAll(List.of(afterRival(Claim::make), afterRival(Claim::make)));
+
+    assertThat(commit(created).number()).isEqualTo(3);
+    assertThat(bases).containsExactly(0L, 1L, 2L);
+    assertThat(packs).map(Files::exists).containsExactly(false, false, true);
+    assertThat(committedFolders()).containsExactly("rival", "rival", "mine");
+  }
+
+  @Test
+  void knowsItsOwnCommitAfterALostReply() {
+    mishaps.addAll(List.of(LOST_REQUEST, LOST_REPLY, afterRival(Claim::make)));
+
+    assertThat(commit(created).number()).isEqualTo(1);
+    assertThat(committedFolders()).containsExactly("mine", "rival");
+  }
+
+  @Test
+  void doesNotTakeARivalsCommitForItsOwnAfterALostReply() {
+    mishaps.add(afterRival(LOST_REPLY));
+
+    assertThat(commit(created).number()).isEqualTo(2);
+    assertThat(committedFolders()).containsExactly("rival", "mine");
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void keepsItsFilesWhenTheOutcomeIsUnknown(boolean arrived) {
+    mishaps.addAll(Collections.nCopies(50, arrived ? LOST_REPLY : LOST_REQUEST));
+
+    assertThatThrownBy(() -> commit(created))
+        .hasMessageContainingAll("[SKEP_COMMIT_UNKNOWN]", "version 1 of table db.t");
+    assertThat(packs).map(Files::exists).containsExactly(true);
+    assertThat(committedFolders()).hasSize(arrived ? 1 : 0);
+  }
+
+  @Test
+  void anInterruptDuringTheClaimNeitherUndoesItNorIsLost() {
+    mishaps.add(
+        claim -> {
+          Thread.currentThread().interrupt();
+          return claim.make();
+        });
+
+    Snapshot committed = commit(created);
+
+    assertThat(Thread.interrupted()).isTrue();
+    assertThat(committed.number()).isEqualTo(1);
+    assertThat(committedFolders()).containsExactly("mine");
+  }
+
+  @Test
+  void aChangeThatFailsLeavesNothing() {
+    var scratch = created.folder().pack("scratch");
+    Committer.Change failing =
+        (base, made) -> {
+          made.add(scratch);
+          base.folder().overwrite(scratch, new byte[1]);
+          throw SkepException.refused("on second thoughts");
+        };
+
+    assertThatThrownBy(() -> committer.commit(created, WriteId.after(created.version()), failing))
+        .hasMessageContaining("on second thoughts");
+    assertThat(Fixtures.local(scratch)).doesNotExist();
+    assertThat(store.latest().number()).isZero();
+  }
+
+  @Test
+  void noChangeMakesNoVersion() {
+    assertThat(committer.commit(created, WriteId.after(created.version()), (base, made) -> null))
+        .isNull();
+    assertThat(store.latest().number()).isZero();
+  }
+
+  @Test
+  void theSecondCreatorFails() {
+    assertThatThrownBy(() -> commit(unborn))
+        .hasMessageContainingAll("[SKEP_CONFLICT]", "version 0 (INSERT by ada", "created it first");
+    assertThat(packs).map(Files::exists).containsExactly(false);
+  }
+
+  @Test
+  void aWriteFromBeforeAVacuumsFenceFails() {
+    Snapshot vacuumed =
+        rival(created, draft -> draft.retain(new Version.Retention(0, Long.MAX_VALUE >> 16)));
+
+    assertThatThrownBy(() -> commit(created))
+        .hasMessageContainingAll("[SKEP_CONFLICT]", "follows a VACUUM");
+    assertThat(commit(vacuumed).number()).isEqualTo(2);
+  }
+
+  @Test
+  void aWriteDoesNotLandInANewTableInTheSameFolder() {
+    Version other = Version.beforeCreation(created.definition(), Version.ArbiterKind.STORE);
+    rival(new Snapshot(created.folder(), other), draft -> {});
+
+    assertThatThrownBy(() -> commit(created))
+        .hasMessageContainingAll("[SKEP_CONFLICT]", "a new table in the same folder");
+  }
+}

@@ -1,0 +1,39 @@
+package io.skep.keys;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.skep.format.Blobs;
+import io.skep.format.FileRef;
+import io.skep.format.Fixtures;
+import io.skep.format.Partitioning;
+import io.skep.format.TableFolder;
+import io.skep.format.WriteId;
+import java.nio.file.Path;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DeletionsTest {
+  private static final FileRef FILE = new FileRef(Partitioning.UNPARTITIONED, 1);
+
+  private static Deletions collect(TableFolder folder, IntStream positions) {
+    Deletions.Collector collector = new Deletions.Collector();
+    positions.forEach(position -> collector.add(FILE, position));
+    return collector.finish(folder, new WriteId(1, 2));
+  }
+
+  @Test
+  void onlyManyPositionsGoThroughAScratchFile(@TempDir Path directory) {
+    TableFolder folder = Fixtures.folder(directory);
+    Deletions all = collect(folder, IntStream.of(1, 2));
+    assertThat(directory).isEmptyDirectory();
+
+    all.addAll(collect(folder, IntStream.range(0, 300_000).map(i -> 100 * i)));
+    Blobs.forgetAll();
+
+    assertThat(folder.list(folder.metadata("packs"))).hasSize(1);
+    assertThat(all.positions(folder, FILE).getCardinality()).isEqualTo(300_002);
+    all.discard(folder);
+    assertThat(folder.list(folder.metadata("packs"))).isEmpty();
+  }
+}

@@ -1,0 +1,206 @@
+package io.skep.keys;
+
+import static io.skep.format.Fixtures.bytes;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.skep.format.Bytes;
+import io.skep.format.FileRef;
+import io.skep.format.Fixtures;
+import io.skep.format.KeyIndex;
+import io.skep.format.Ordered;
+import io.skep.format.OrderedEncoding;
+import io.skep.format.Partitioning;
+import io.skep.format.TableFolder;
+import io.skep.format.WriteId;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SegmentTest {
+  private static final WriteId WRITE = new WriteId(1, 2);
+
+  private record Row(Ordered key, FileRef file, int position, long sequence, Ordered ordering) {}
+
+  private final Random random = new Random(17);
+  private TableFolder folder;
+
+  @BeforeEach
+  void open(@TempDir Path directory) {
+    folder = Fixtures.folder(directory);
+  }
+
+  /** The keys share a prefix of some length, and about half of them repeat. */
+  private Ordered key(int count, int padding) {
+    String text = "k".repeat(padding) + random.nextInt(2 * count);
+    return OrderedEncoding.ofBytes(text.getBytes(StandardCharsets.UTF_8));
+  }
+
+  private List<Row> rows(int count, int padding) {
+    return IntStream.range(0, count)
+        .mapToObj(
+            i ->
+                new Row(
+                    key(count, padding),
+                    new FileRef(OrderedEncoding.ofLong(i / 500 % 3), i / 500),
+                    random.nextInt(Integer.MAX_VALUE),
+                    i,
+                    i % 3 == 0
+                        ? new Ordered(new byte[0])
+                        : OrderedEncoding.ofLong(random.nextLong())))
+        .toList();
+  }
+
+  private List<KeyIndex.Segment> write(List<Row> rows, long bufferBytes) {
+    try (IndexBuilder builder = new IndexBuilder(folder, WRITE, bufferBytes)) {
+      FileRef current = null;
+      for (Row row : rows) {
+        if (!row.file().equals(current)) {
+          current = row.file();
+          builder.startFile(current);
+        }
+        builder.add(bytes(row.key()), row.position(), row.sequence(), bytes(row.ordering()));
+      }
+      return builder.finish();
+    }
+  }
+
+  private static Row row(Ordered key, Entry entry) {
+    return new Row(
+        key, entry.file, entry.position, entry.sequence, new Ordered(entry.ordering.toArray()));
+  }
+
+  private List<Row> read(List<KeyIndex.Segment> segments, KeyRange range) {
+    List<Row> rows = new ArrayList<>();
+    try (SegmentFiles files = new SegmentFiles(folder)) {
+      MergedCursor cursor = new MergedCursor(files, Runs.chain(segments), range);
+      Entry entry = new Entry();
+      while (cursor.hasEntry()) {
+        Ordered key = new Ordered(cursor.key().toArray());
+        cursor.take(entry);
+        rows.add(row(key, entry));
+      }
+    }
+    return rows;
+  }
+
+  private static List<Row> sorted(List<Row> rows) {
+    return rows.stream()
+        .sorted(Comparator.comparing(Row::key).thenComparing(Row::sequence))
+        .toList();
+  }
+
+  /** From one block to a tree of many levels, which the longest keys make. */
+  @ParameterizedTest
+  @CsvSource({"1, 0", "17, 0", "3000, 12", "90000, 0", "300, 4080"})
+  void seeksFindWhatASortedMapFinds(int count, int padding) {
+    List<Row> rows = rows(count, padding);
+    NavigableMap<Ordered, List<Row>> model =
+        rows.stream().collect(Collectors.groupingBy(Row::key, TreeMap::new, Collectors.toList()));
+
+    List<KeyIndex.Segment> segments = write(rows, Long.MAX_VALUE);
+
+    KeyIndex.Segment segment = segments.get(0);
+    assertThat(read(segments, KeyRange.ALL)).isEqualTo(sorted(rows));
+    assertThat(List.of(segment.first(), segment.last(), segment.repeats()))
+        .isEqualTo(List.of(model.firstKey(), model.lastKey(), model.size() < count));
+    for (int seeks : new int[] {1, 5, 50, 2_000}) {
+      try (SegmentFiles files = new SegmentFiles(folder)) {
+        RunCursor run = RunCursor.over(files, Runs.chain(segments)).get(0);
+        Stream.generate(() -> key(count, padding))
+            .limit(seeks)
+            .sorted()
+            .distinct()
+            .forEach(
+                key -> assertThat(find(run, key)).isEqualTo(model.getOrDefault(key, List.of())));
+      }
+    }
+  }
+
+  private static List<Row> find(RunCursor run, Ordered key) {
+    List<Row> rows = new ArrayList<>();
+    Entry entry = new Entry();
+    for (boolean found = run.find(bytes(key)); found; found = run.next() && run.isAt(bytes(key))) {
+      run.read(entry);
+      rows.add(row(key, entry));
+    }
+    return rows;
+  }
+
+  @Test
+  void aKeyMayFillManyBlocks() {
+    Ordered common = key(1, 0);
+    List<Row> rows =
+        rows(5_000, 0).stream()
+            .map(r -> new Row(common, r.file(), r.position(), r.sequence(), r.ordering()))
+            .toList();
+
+    try (SegmentFiles files = new SegmentFiles(folder)) {
+      RunCursor run = RunCursor.over(files, Runs.chain(write(rows, Long.MAX_VALUE))).get(0);
+      assertThat(find(run, common)).isEqualTo(rows);
+    }
+  }
+
+  @Test
+  void rangesShareOutTheEntriesOfMoreSegmentsThanStayOpen() {
+    List<Row> rows = rows(30_000, 0);
+    List<KeyIndex.Segment> segments = write(rows, 40_000);
+
+    List<KeyRange> ranges = KeyRange.split(folder, segments, 5_000);
+
+    assertThat(segments).hasSizeGreaterThan(32);
+    assertThat(ranges).hasSizeGreaterThan(2);
+    List<Row> read = ranges.stream().flatMap(range -> read(segments, range).stream()).toList();
+    assertThat(read).map(Row::key).isSorted();
+    assertThat(sorted(read)).isEqualTo(sorted(rows));
+  }
+
+  @Test
+  void damageAnywhereIsNoticed() throws IOException {
+    List<KeyIndex.Segment> segments = write(rows(1_500, 0), Long.MAX_VALUE);
+    var file = folder.segment(segments.get(0).name());
+    long size = Files.size(Fixtures.local(file));
+
+    for (long offset = size - 1; offset >= 0; offset -= 97) {
+      Fixtures.flipByte(file, offset);
+      assertIsDamaged(segments);
+      Fixtures.flipByte(file, offset);
+    }
+    folder.overwrite(file, new byte[100]);
+    assertIsDamaged(segments);
+    folder.discard(file);
+    assertIsDamaged(segments);
+  }
+
+  private void assertIsDamaged(List<KeyIndex.Segment> segments) {
+    assertThatThrownBy(() -> read(segments, KeyRange.ALL))
+        .isInstanceOf(DamagedIndexException.class)
+        .hasMessageContaining(segments.get(0).name());
+  }
+
+  @Test
+  void aBuilderThatIsNotFinishedLeavesNoFile() {
+    try (IndexBuilder builder = new IndexBuilder(folder, WRITE, 1)) {
+      builder.startFile(new FileRef(Partitioning.UNPARTITIONED, 1));
+      builder.add(bytes(key(1, 0)), 0, 0, new Bytes());
+      assertThat(folder.list(folder.metadata("index"))).hasSize(1);
+    }
+
+    assertThat(folder.list(folder.metadata("index"))).isEmpty();
+  }
+}

@@ -1,0 +1,48 @@
+package io.skep.read;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.skep.format.DataFile;
+import io.skep.format.Partitioning;
+import io.skep.format.PlacedFile;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.roaringbitmap.RoaringBitmap;
+
+class SplitTest {
+  /** Five row groups of 10 rows and 100 bytes. */
+  private static final PlacedFile FILE =
+      new PlacedFile(
+          Partitioning.UNPARTITIONED,
+          new DataFile(
+              1,
+              "f.parquet",
+              504,
+              0,
+              false,
+              IntStream.range(0, 5).mapToObj(i -> new DataFile.RowGroup(4 + 100 * i, 10)).toList(),
+              Map.of(),
+              null,
+              0));
+
+  private static List<String> groups(RoaringBitmap only, long bytesEach) {
+    return Split.of(new FileRows(FILE, only), bytesEach).stream()
+        .map(split -> split.fromGroup() + " until " + split.toGroup())
+        .toList();
+  }
+
+  @Test
+  void splitsTakeWholeRowGroupsUpToASize() {
+    assertThat(groups(null, 250)).containsExactly("0 until 2", "2 until 4", "4 until 5");
+    assertThat(groups(null, 500)).containsExactly("0 until 5");
+    assertThat(groups(null, 1)).hasSize(5);
+  }
+
+  @Test
+  void rowGroupsWithNoWantedRowAreLeftOut() {
+    assertThat(groups(RoaringBitmap.bitmapOf(19, 20, 40), 500))
+        .containsExactly("1 until 3", "4 until 5");
+  }
+}
