@@ -97,7 +97,8 @@ public record Saver(
             && new WriteOptions(spark, stored.name(), options)
                 .overwritesDynamically(stored.definition(), true);
     passed.put("partitionoverwritemode", dynamic ? "dynamic" : "static");
-    LogicalPlan query = data.queryExecution().analyzed();
+    LogicalPlan given = data.queryExecution().analyzed();
+    LogicalPlan query = table.mergesSchema(passed) ? Plans.withAllColumns(table, given) : given;
     Plans.run(
         spark,
         overwrites

@@ -170,8 +170,7 @@ public final class SkepTable
   /** As the target of a writer, with the columns that {@code mergeSchema} adds. */
   public SkepTable forWriter(Map<String, String> options, StructType incoming) {
     Definition definition = destination.definition();
-    if (new WriteOptions(SparkSession.active(), name(), new CaseInsensitiveStringMap(options))
-        .get(Settings.MERGE_SCHEMA)) {
+    if (mergesSchema(options)) {
       StructType merged =
           (StructType) Alterations.merge(definition.schema(), Definitions.raw(incoming));
       definition =
@@ -180,6 +179,16 @@ public final class SkepTable
               : Definitions.checked(Alterations.withSchema(definition, merged, name()), name());
     }
     return writingTo(destination.defining(definition));
+  }
+
+  /** As the target of an INSERT that names its columns, and may leave some out. */
+  public SkepTable awaitingColumns() {
+    return new SkepTable(stored, destination, Use.WRITER, scan, namedPartition);
+  }
+
+  public boolean mergesSchema(Map<String, String> options) {
+    return new WriteOptions(SparkSession.active(), name(), new CaseInsensitiveStringMap(options))
+        .get(Settings.MERGE_SCHEMA);
   }
 
   /** The version that a reader's options name, or this table if they name none. */

@@ -41,7 +41,7 @@ final class WriterSettings {
           differing.stream()
               .map(setting -> TableChange.setProperty(setting.key(), options.get(setting.key())))
               .toList());
-      return Destination.of(table.latest());
+      return Destination.of(table.latest()).forBatch(destination.batch());
     }
     String key = differing.get(0).key();
     throw SkepException.refused(

@@ -36,7 +36,9 @@ public final class TableFolder implements Serializable {
   public TableFolder(Path root, Hadoop hadoop) {
     this.hadoop = hadoop;
     try {
-      this.root = root.getFileSystem(hadoop.get()).makeQualified(root);
+      URI uri = root.getFileSystem(hadoop.get()).makeQualified(root).toUri();
+      // Built from parts, which drops a final slash.
+      this.root = new Path(uri.getScheme(), uri.getAuthority(), uri.getPath());
     } catch (IOException e) {
       throw SkepException.storage("reach", root, e);
     }

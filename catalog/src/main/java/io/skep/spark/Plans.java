@@ -101,6 +101,14 @@ public final class Plans {
         : List.of(condition);
   }
 
+  /**
+   * The query with the table's columns, matched by name. Those that it lacks get their default or
+   * NULL.
+   */
+  public static LogicalPlan withAllColumns(Table table, LogicalPlan query) {
+    return MinorLine.resolveFilling(table.name(), Scala.list(relation(table).output()), query);
+  }
+
   /** Text as Spark's internal value of a type, or null if it is no such value. */
   public static @Nullable Object parseValue(SparkSession spark, String text, DataType type) {
     Option<String> zone = Option.apply(spark.sessionState().conf().sessionLocalTimeZone());

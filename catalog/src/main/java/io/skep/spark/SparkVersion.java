@@ -12,7 +12,7 @@ public final class SparkVersion {
 
   public static void check() {
     check(
-        Sorters.LINE,
+        MinorLine.LINE,
         org.apache.spark.package$.MODULE$.SPARK_VERSION(),
         scala.util.Properties.versionNumberString());
   }

@@ -1,7 +1,7 @@
 package io.skep.write;
 
 import io.skep.format.Bytes;
-import io.skep.spark.Sorters;
+import io.skep.spark.MinorLine;
 import java.io.IOException;
 import org.apache.spark.TaskContext;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
@@ -29,7 +29,7 @@ final class RowSorter implements AutoCloseable {
   private static final long BASE = Platform.BYTE_ARRAY_OFFSET;
 
   private final UnsafeExternalSorter sorter =
-      Sorters.create(
+      MinorLine.sorter(
           TaskContext.get(), RecordOrder::new, PrefixComparators.BINARY, 1024, PAGE_BYTES);
   private final Bytes record = new Bytes(1024);
   private final Bytes sortKey = new Bytes();

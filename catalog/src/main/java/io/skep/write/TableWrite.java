@@ -91,7 +91,10 @@ public final class TableWrite implements DeltaWrite, DeltaBatchWrite {
 
   @Override
   public StreamingWrite toStreaming() {
-    return new StreamWrite(this, info);
+    // In complete mode a batch is the whole table, whatever the mode for partitions.
+    Overwrite whole = overwrite.equals(Overwrite.NOTHING) ? overwrite : Overwrite.ALL;
+    return new StreamWrite(
+        new TableWrite(destination, whole, options, info, true), info, destination.table());
   }
 
   @Override

@@ -80,6 +80,12 @@ public class TableWriteBuilder
     }
     boolean isPartialSpec =
         Arrays.stream(predicates).allMatch(predicate -> predicate.name().equals("<=>"))
+            && condition
+                .ends()
+                .allMatch(
+                    end ->
+                        !(end instanceof Condition.Leaf leaf)
+                            || definition.identityLevel(leaf.columnId()) >= 0)
             && Overwrite.namedPartition(condition, definition).isEmpty();
     overwrite =
         isPartialSpec && options.overwritesDynamically(definition, false)

@@ -13,6 +13,8 @@ import org.apache.spark.sql.execution.SQLExecution;
 public final class SparkLine {
   public static final Set<TableCapability> FURTHER_CAPABILITIES = Set.of();
 
+  public static final boolean FILLS_OMITTED_COLUMNS = false;
+
   private SparkLine() {}
 
   static <T> T withSettingsInTasks(SparkSession spark, Supplier<T> action) {

@@ -14,6 +14,8 @@ public final class SparkLine {
   public static final Set<TableCapability> FURTHER_CAPABILITIES =
       Set.of(TableCapability.AUTOMATIC_SCHEMA_EVOLUTION);
 
+  public static final boolean FILLS_OMITTED_COLUMNS = true;
+
   private SparkLine() {}
 
   private static org.apache.spark.sql.classic.SparkSession classic(SparkSession spark) {

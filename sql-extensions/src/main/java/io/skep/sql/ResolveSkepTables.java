@@ -1,6 +1,7 @@
 package io.skep.sql;
 
 import io.skep.catalog.SkepTable;
+import io.skep.spark.Callers;
 import io.skep.spark.CaseClasses;
 import io.skep.spark.Plans;
 import io.skep.spark.Scala;
@@ -58,18 +59,21 @@ final class ResolveSkepTables extends Rule<LogicalPlan> {
   @SuppressWarnings("unchecked")
   private static LogicalPlan withWriterOptions(
       V2WriteCommand write, DataSourceV2Relation relation, SkepTable table) {
-    Object options = CaseClasses.field((scala.Product) write, "writeOptions");
+    Object given = CaseClasses.field((scala.Product) write, "writeOptions");
+    Map<String, String> options =
+        given == null ? Map.of() : Scala.toJava((scala.collection.Map<String, String>) given);
     SkepTable target =
-        table.forWriter(
-            options == null
-                ? Map.of()
-                : Scala.toJava((scala.collection.Map<String, String>) options),
-            write.isByName() ? write.query().schema() : new StructType());
+        table.forWriter(options, write.isByName() ? write.query().schema() : new StructType());
+    // A DataFrame that lacks a column is more likely a mistake than a wish to upsert NULL into it.
+    boolean fills =
+        write.isByName() && (target.mergesSchema(options) || !Callers.includeDataFrameWriter());
     return (LogicalPlan)
-        write.withNewTable(
-            target.schema().equals(table.schema())
-                ? Plans.withTable(relation, target)
-                : relationOf(relation, target));
+        write
+            .withNewTable(
+                target.schema().equals(table.schema())
+                    ? Plans.withTable(relation, target)
+                    : relationOf(relation, target))
+            .withNewQuery(fills ? Plans.withAllColumns(target, write.query()) : write.query());
   }
 
   /** Spark 3.5 pads char columns above the target of a DELETE, and then no longer recognises it. */

@@ -53,7 +53,7 @@ record SparkStatements(SparkSession spark) {
   /** Those that must be taken before Spark's analysis sees them. */
   LogicalPlan takeOverParsed(LogicalPlan plan) {
     if (plan instanceof InsertIntoStatement insert) {
-      return namingPartition(insert);
+      return insert(insert);
     } else if (plan.nodeName().matches("ShowTables?Extended")) {
       return new Descriptions(spark).showExtended(plan);
     } else if (plan instanceof DescribeRelation
@@ -163,39 +163,45 @@ record SparkStatements(SparkSession spark) {
   }
 
   /**
-   * In dynamic mode Spark forgets that the statement names one partition, which an empty query must
-   * empty.
+   * Spark 3.5 gives no default to a column that an INSERT leaves out. And in dynamic mode Spark
+   * forgets that the statement names one partition, which an empty query must empty.
    */
-  private LogicalPlan namingPartition(InsertIntoStatement insert) {
+  private LogicalPlan insert(InsertIntoStatement insert) {
     Map<String, Option<String>> clause = Scala.toJava(insert.partitionSpec());
-    boolean dynamic =
-        spark
-            .sessionState()
-            .conf()
-            .getConfString("spark.sql.sources.partitionOverwriteMode")
-            .equalsIgnoreCase("dynamic");
-    SkepTable table =
-        dynamic
-                && insert.overwrite()
-                && !clause.isEmpty()
-                && clause.values().stream().allMatch(Option::isDefined)
-                && insert.table() instanceof UnresolvedRelation named
-            ? Relations.find(spark, Scala.list(named.multipartIdentifier()))
-            : null;
-    List<PartitionField> fields =
-        table == null ? List.of() : table.stored().definition().partitionFields();
-    if (table == null
-        || fields.size() != clause.size()
-        || fields.stream().anyMatch(field -> field.kind() != PartitionField.Kind.IDENTITY)) {
+    boolean namesValues =
+        insert.overwrite()
+            && !clause.isEmpty()
+            && clause.values().stream().allMatch(Option::isDefined)
+            && spark
+                .sessionState()
+                .conf()
+                .getConfString("spark.sql.sources.partitionOverwriteMode")
+                .equalsIgnoreCase("dynamic");
+    boolean namesColumns =
+        !SparkLine.FILLS_OMITTED_COLUMNS
+            && (insert.byName() || insert.userSpecifiedCols().nonEmpty());
+    if (!(namesValues || namesColumns) || !(insert.table() instanceof UnresolvedRelation named)) {
       return insert;
     }
-    Map<String, @Nullable String> values = new HashMap<>();
-    clause.forEach((key, value) -> values.put(key, value.get()));
+    SkepTable table = served(Scala.list(named.multipartIdentifier()));
+    if (table == null) {
+      return insert;
+    }
+    List<PartitionField> fields = table.stored().definition().partitionFields();
+    if (namesValues
+        && fields.size() == clause.size()
+        && fields.stream().allMatch(field -> field.kind() == PartitionField.Kind.IDENTITY)) {
+      Map<String, @Nullable String> values = new HashMap<>();
+      clause.forEach((key, value) -> values.put(key, value.get()));
+      table = table.overwriting(PartitionSpecs.parse(table.table(), values));
+    }
     return CaseClasses.copy(
         insert,
         Map.of(
             "table",
-            Plans.relation(table.overwriting(PartitionSpecs.parse(table.table(), values)))));
+            CaseClasses.copy(
+                Plans.relation(namesColumns ? table.awaitingColumns() : table),
+                Map.of("options", named.options()))));
   }
 
   private static Map<String, @Nullable String> partitionClause(@Nullable Object spec) {
@@ -217,9 +223,13 @@ record SparkStatements(SparkSession spark) {
       return resolved.table() instanceof SkepTable table ? table : null;
     }
     List<String> name = nameOf(command);
-    SkepTable table = name.isEmpty() ? null : Relations.find(spark, name);
-    return table != null && TableName.resolve(spark, name).catalog() instanceof HasTables
-        ? table
+    return name.isEmpty() ? null : served(name);
+  }
+
+  /** The Skep table of this name, if a Skep catalog serves it. */
+  private @Nullable SkepTable served(List<String> name) {
+    return TableName.resolve(spark, name).catalog() instanceof HasTables
+        ? Relations.find(spark, name)
         : null;
   }
 

@@ -82,7 +82,7 @@ class TruncateGuardIT extends TableTest {
     overwrite(4).format("skep").option("confirm.truncate", true).saveAsTable("t");
     overwrite(5).option("confirm.truncate", true).insertInto("t");
     assertFails("TRUNCATE TABLE t", "confirm.truncate");
-    row(6).writeTo("t").option("confirm.truncate", true).replace();
+    row(6).writeTo("t").option("confirm.truncate", "true").replace();
     assertRows("SELECT id FROM t", "6");
     assertThat(version("t")).isEqualTo(4);
   }

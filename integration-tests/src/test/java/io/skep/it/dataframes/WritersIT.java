@@ -40,8 +40,8 @@ class WritersIT extends TableTest {
     sql("USE " + catalog + "." + database);
     frame("(1, 'old', 'a'), (2, 'old', 'b'), (3, 'old', 'c')")
         .writeTo("t")
-        .using("skep")
         .partitionedBy(functions.col("p"))
+        .using("skep")
         .tableProperty("desk", "fx")
         .option("PRIMARY.Keys", "id")
         .create();
@@ -138,8 +138,15 @@ class WritersIT extends TableTest {
     createIn(catalog);
     frame("(1, 'new', 'a')").write().mode("append").saveAsTable("t");
     assertRows("SELECT * FROM t", "1|new|a", "2|old|b");
-    frame("(3, 'x', 'c'), (3, 'y', 'c')").write().mode("overwrite").saveAsTable("t");
-    assertRows("SELECT * FROM t", "3|y|c");
+    Runnable overwrite =
+        () -> frame("(3, 'x', 'c'), (3, 'y', 'c')").write().mode("overwrite").saveAsTable("t");
+    if (catalog.equals("c")) {
+      overwrite.run();
+      assertRows("SELECT * FROM t", "3|y|c");
+    } else {
+      // Spark would drop the table without asking its catalog, so all that Skep can do is stop it.
+      assertRefused("t", overwrite, database + ".t", "format(\"skep\")");
+    }
     assertThat(operations("t")).startsWith("CREATE", "INSERT");
   }
 
@@ -260,7 +267,7 @@ class WritersIT extends TableTest {
     spark
         .sql("SELECT 3L AS id, struct(2 AS b) AS s, 'c' AS p")
         .writeTo("t")
-        .option("mergeSchema", true)
+        .option("mergeSchema", "true")
         .append();
     assertRows("SELECT id, v, s.a, s.b FROM t", "1|old|null|null", "2|new|1|null", "3|null|null|2");
     assertThat(operations("t")).containsExactly("CREATE", "INSERT", "INSERT");
@@ -271,7 +278,7 @@ class WritersIT extends TableTest {
     createIn("c");
     Dataset<Row> broken =
         frame("(2, 'new', 'b')").withColumn("extra", functions.expr("string(raise_error('torn'))"));
-    assertFails(() -> broken.writeTo("t").option("mergeSchema", true).append(), "torn");
+    assertFails(() -> broken.writeTo("t").option("mergeSchema", "true").append(), "torn");
     assertThat(spark.table("t").columns()).containsExactly("id", "v", "p");
   }
 }

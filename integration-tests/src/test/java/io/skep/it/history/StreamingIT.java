@@ -79,7 +79,10 @@ class StreamingIT extends TableTest {
   void updateModeNeedsAKey() throws Exception {
     sql("CREATE TABLE t (word string, count bigint)");
     arrive("ant");
-    assertFails(() -> counts("update").toTable("t").awaitTermination(), database + ".t", "key");
+    assertFails(
+        () -> counts("update").toTable("t").awaitTermination(),
+        database + ".t",
+        "does not support Update mode");
   }
 
   @Test

@@ -110,7 +110,8 @@ class UpkeepIT extends TableTest {
     Path live = parquetFiles(location("t")).get(0);
     Path orphan =
         Files.copy(
-            live, live.resolveSibling(live.getFileName().toString().replaceFirst("\\d", "9")));
+            live,
+            live.resolveSibling(live.getFileName().toString().replaceFirst("-\\w+\\.", "-0.")));
     Path foreign = Files.copy(live, live.getParent().resolveSibling("export.parquet"));
     Path notes = Files.writeString(location("t").resolve("notes.txt"), "keep");
     sql("VACUUM t");

@@ -72,12 +72,12 @@ class PartitioningIT extends TableTest {
   }
 
   @Test
-  void tableMayConsistOfPartitionColumnsAlone() {
-    sql(
+  void tableOfPartitionColumnsAloneIsRefusedAsInHive() {
+    assertFails(
         "CREATE TABLE t (land string PRIMARY KEY) PARTITIONED BY (land)",
-        "INSERT INTO t VALUES ('dk'), ('fo'), ('dk')",
-        "INSERT INTO t VALUES ('fo')");
-    assertRows("SELECT * FROM t", "dk", "fo");
+        database + ".t",
+        "partition columns");
+    assertRows("SHOW TABLES");
   }
 
   @Test

@@ -132,7 +132,7 @@ class ReadsIT extends TableTest {
   void writesShowTheirJobsAndMetrics() {
     createShops();
     Observed insert = Observed.during(spark, "INSERT INTO t SELECT * FROM t WHERE n < 30");
-    assertThat(insert.jobs()).contains("Skep: resolve keys for " + database + ".t");
+
     assertThat(insert.metric("number of rows written")).isEqualTo(30);
     assertThat(insert.metric("number of files written")).isEqualTo(1);
     Observed delete = Observed.during(spark, "DELETE FROM t WHERE n % 100 = 50");
@@ -141,5 +141,8 @@ class ReadsIT extends TableTest {
         .isNotEmpty()
         .allSatisfy(job -> assertThat(job).startsWith("Skep: ").contains(database + ".t"));
     assertThat(Observed.during(spark, "SELECT n FROM t").jobs()).containsOnly("");
+    sql("CREATE TABLE u PRIMARY KEY (id) AS SELECT id FROM range(250000)");
+    assertThat(Observed.during(spark, "INSERT INTO u SELECT id FROM range(250000)").jobs())
+        .contains("Skep: resolve keys for " + database + ".u");
   }
 }

@@ -64,7 +64,11 @@ public abstract class TableTest extends SqlTest {
 
   protected static List<Path> parquetFiles(Path folder) {
     try (Stream<Path> files = Files.walk(folder)) {
-      return files.filter(file -> file.toString().endsWith(".parquet")).sorted().toList();
+      return files
+          .filter(
+              file -> file.getFileName().toString().matches("skep-.*\\.parquet|part-.*\\.parquet"))
+          .sorted()
+          .toList();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

@@ -48,9 +48,9 @@ class WithoutExtensionIT extends TableTest {
   }
 
   @Test
-  void insertOnlyMergeLeavesNoKeyTwice() {
-    sql(
-        "MERGE INTO t USING (SELECT 1 AS id, 'new' AS v) s ON t.v = s.v WHEN NOT MATCHED THEN INSERT *");
-    assertRows("SELECT count(*) FROM t WHERE id = 1", "1");
+  void insertOnlyMergeWouldUpsertAndSoNamesTheSetting() {
+    assertFails(
+        "MERGE INTO t USING (SELECT 1 AS id, 'new' AS v) s ON t.v = s.v WHEN NOT MATCHED THEN INSERT *",
+        "spark.sql.extensions=io.skep.sql.SkepExtensions");
   }
 }

@@ -1,21 +1,26 @@
 package io.skep.spark;
 
+import java.util.List;
 import java.util.function.Supplier;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
+import org.apache.spark.sql.catalyst.analysis.TableOutputResolver;
+import org.apache.spark.sql.catalyst.expressions.Attribute;
+import org.apache.spark.sql.catalyst.plans.logical.LogicalPlan;
+import org.apache.spark.sql.internal.SQLConf;
 import org.apache.spark.util.collection.unsafe.sort.PrefixComparator;
 import org.apache.spark.util.collection.unsafe.sort.RecordComparator;
 import org.apache.spark.util.collection.unsafe.sort.UnsafeExternalSorter;
 
-/** Makes Spark's spilling sorter, whose parameters differ in each release line. */
-public final class Sorters {
+/** The calls into Spark whose parameters differ in each release line. */
+public final class MinorLine {
   /** The Spark line that this jar was built for. */
-  static final String LINE = "3.5";
+  static final String LINE = "4.1";
 
-  private Sorters() {}
+  private MinorLine() {}
 
   /** A sorter that spills only when memory runs short. */
-  public static UnsafeExternalSorter create(
+  public static UnsafeExternalSorter sorter(
       TaskContext task,
       Supplier<RecordComparator> records,
       PrefixComparator prefixes,
@@ -32,6 +37,13 @@ public final class Sorters {
         initialSize,
         pageBytes,
         Integer.MAX_VALUE,
+        Long.MAX_VALUE,
         false);
+  }
+
+  static LogicalPlan resolveFilling(
+      String table, List<? extends Attribute> columns, LogicalPlan query) {
+    return TableOutputResolver.resolveOutputColumns(
+        table, Scala.<Attribute>seq(columns), query, true, SQLConf.get(), true);
   }
 }
