@@ -3,6 +3,7 @@ package io.skep.catalog;
 import io.skep.format.Commit.Operation;
 import io.skep.format.Definition;
 import io.skep.format.Names;
+import io.skep.format.PartitionField;
 import io.skep.format.Settings;
 import io.skep.format.SkepException;
 import io.skep.format.Snapshot;
@@ -21,6 +22,7 @@ import io.skep.write.OpenTable;
 import io.skep.write.Removal;
 import io.skep.write.TableWriteBuilder;
 import io.skep.write.WriteOptions;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
@@ -36,6 +38,7 @@ import org.apache.spark.sql.connector.catalog.SupportsRowLevelOperations;
 import org.apache.spark.sql.connector.catalog.TableCapability;
 import org.apache.spark.sql.connector.catalog.TableCatalog;
 import org.apache.spark.sql.connector.expressions.Expressions;
+import org.apache.spark.sql.connector.expressions.IdentityTransform;
 import org.apache.spark.sql.connector.expressions.LiteralValue;
 import org.apache.spark.sql.connector.expressions.Transform;
 import org.apache.spark.sql.connector.expressions.filter.Predicate;
@@ -210,6 +213,14 @@ public final class SkepTable
   @Override
   public Transform[] partitioning() {
     Definition definition = stored.definition();
+    if (definition.partitionFields().stream()
+            .anyMatch(field -> field.kind() != PartitionField.Kind.IDENTITY)
+        && Callers.includeListColumns()) {
+      // Spark 3.5 fails there on a transform that Hive does not have.
+      return Arrays.stream(Transforms.of(definition))
+          .filter(IdentityTransform.class::isInstance)
+          .toArray(Transform[]::new);
+    }
     return definition.sortColumns().isEmpty() || !Callers.includeSaveAsTable()
         ? Transforms.of(definition)
         : Transforms.withSorting(definition);

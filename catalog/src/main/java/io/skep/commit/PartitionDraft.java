@@ -34,6 +34,7 @@ final class PartitionDraft {
     this.base = base;
     this.id = id;
     this.before = before;
+    keptWhenEmpty = before != null && before.manifests().isEmpty();
     base.files(before).forEach(file -> files.put(file.id(), file));
   }
 

@@ -15,7 +15,14 @@ public record History(String table, Snapshot latest) {
       throw gone(
           "version " + number + (number >= 0 && number < oldest() ? ", which was vacuumed" : ""));
     }
-    return number == latest.number() ? latest : new VersionLog(latest.folder()).read(number);
+    VersionLog log = new VersionLog(latest.folder());
+    Snapshot found = number == latest.number() ? latest : log.find(number);
+    if (found != null) {
+      return found;
+    }
+    // A VACUUM may have expired it since this history was opened.
+    History now = new History(table, log.latest());
+    return number < now.oldest() ? now.version(number) : log.read(number);
   }
 
   /** The version that was current at a time, in milliseconds since 1970. */

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalogUtils;
+import org.apache.spark.sql.types.CharType;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.StructType;
@@ -37,10 +38,14 @@ public final class Partitioning {
   private final DataType[] sources;
   private final DataType[] results;
   private final ValueKind[] kinds;
+  private final boolean lastIsChar;
 
   Partitioning(List<PartitionField> fields, StructType schema) {
     this.fields = fields;
     ordinals = fields.stream().mapToInt(f -> Schemas.ordinal(schema, f.sourceId())).toArray();
+    lastIsChar =
+        ordinals.length > 0
+            && schema.fields()[ordinals[ordinals.length - 1]].dataType() instanceof CharType;
     sources = new DataType[ordinals.length];
     results = new DataType[ordinals.length];
     kinds = new ValueKind[ordinals.length];
@@ -137,7 +142,9 @@ public final class Partitioning {
     for (int i = 0; i < results.length; i++) {
       Object value = values.get(i);
       String text = value == null ? HIVE_NULL : fields.get(i).text(value, sources[i]);
-      if (value != null
+      if (endsInSpace(i, text)) {
+        text = HIVE_ESCAPE + "(" + text + ")";
+      } else if (value != null
           && (text.isEmpty() || text.equals(HIVE_NULL) || text.startsWith(HIVE_ESCAPE))) {
         text = HIVE_ESCAPE + text;
       }
@@ -153,11 +160,20 @@ public final class Partitioning {
       Object value = values.get(i);
       if (fields.get(i).kind() != PartitionField.Kind.IDENTITY || value == null) {
         continue;
-      } else if (value instanceof byte[] || (value instanceof UTF8String text && !isPlain(text))) {
+      } else if (value instanceof byte[]
+          || (value instanceof UTF8String text
+              && (!isPlain(text) || endsInSpace(i, text.toString())))) {
         return false;
       }
     }
     return true;
+  }
+
+  /**
+   * A metastore's database ignores spaces at the end of a name. Padded values all have one length.
+   */
+  private boolean endsInSpace(int field, String text) {
+    return field == results.length - 1 && !lastIsChar && text.endsWith(" ");
   }
 
   private static boolean isPlain(UTF8String value) {
@@ -203,7 +219,14 @@ public final class Partitioning {
   /** Refuses a partition that the metastore could not hold. */
   public void checkFits(Ordered id, String table) {
     String name = name(id);
-    if (name.length() > Limits.PARTITION_NAME_CHARS
+    if (name.indexOf(0) >= 0) {
+      throw SkepException.refused(
+          "Partition "
+              + name.replace("\0", "\\0")
+              + " of table "
+              + table
+              + " holds the character U+0000, which a metastore cannot store. Remove it from the value.");
+    } else if (name.length() > Limits.PARTITION_NAME_CHARS
         || hiveSpec(id).values().stream()
             .anyMatch(v -> v.length() > Limits.PARTITION_VALUE_CHARS)) {
       throw new SkepException(

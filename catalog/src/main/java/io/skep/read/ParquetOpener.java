@@ -4,7 +4,6 @@ import io.skep.format.DataFile;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.Map;
-import java.util.Set;
 import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.mapred.FileSplit;
 import org.apache.hadoop.mapred.JobConf;
@@ -52,10 +51,11 @@ final class ParquetOpener {
     conf.setBoolean("spark.sql.legacy.parquet.nanosAsLong", false);
     conf.setBoolean("spark.sql.parquet.fieldId.read.enabled", false);
     conf.setBoolean("spark.sql.parquet.enableVectorizedReader", true);
-    // A local disk and HDFS check what they read; an object store's client does not.
+    // HDFS checks what it reads. A local disk does only while a file keeps its hidden checksum
+    // file.
     conf.setBoolean(
         ParquetInputFormat.PAGE_VERIFY_CHECKSUM_ENABLED,
-        !Set.of("file", "hdfs").contains(spec.folder().root().toUri().getScheme()));
+        !"hdfs".equals(spec.folder().root().toUri().getScheme()));
   }
 
   Opened open(Split split, FileLayout layout, boolean needsPositions, int capacity)

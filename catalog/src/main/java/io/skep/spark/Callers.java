@@ -23,6 +23,11 @@ public final class Callers {
         frame -> isSparks(frame, "DataStreamWriter") && frame.getMethodName().equals("toTable"));
   }
 
+  public static boolean includeListColumns() {
+    return any(
+        frame -> isSparks(frame, "CatalogImpl") && frame.getMethodName().equals("listColumns"));
+  }
+
   public static boolean includeExplain() {
     return any(frame -> isSparks(frame, "ExplainCommand"));
   }

@@ -28,7 +28,7 @@ keyClause : (CONSTRAINT word)? PRIMARY KEY '(' word (',' word)* ')' keyTrait* ;
 
 columnKey : (CONSTRAINT word)? PRIMARY KEY keyTrait* ;
 
-keyTrait : NOT ENFORCED | RELY | NORELY ;
+keyTrait : NOT_ENFORCED | RELY | NORELY ;
 
 name : word ('.' word)* ;
 
@@ -38,7 +38,7 @@ end : ';'* EOF ;
 
 word
     : WORD | QUOTED | NUMBER
-    | AS | CONSTRAINT | CONVERT | CREATE | DESC | DESCRIBE | DRY | ENFORCED | EXISTS | EXPLAIN
+    | AS | CONSTRAINT | CONVERT | CREATE | DESC | DESCRIBE | DRY | EXISTS | EXPLAIN
     | EXTERNAL | HISTORY | HOUR | HOURS | IDENTIFIER | IF | INTO | KEY | LIKE | NORELY | NOT | OF
     | OPTIMIZE | OR | PRIMARY | RELY | REPLACE | RESET | RESTORE | RETAIN | RUN | SET | SKEP | TABLE
     | TIMESTAMP | TO | UPSERT | VACUUM | VERSION | WHERE
@@ -51,7 +51,6 @@ CREATE : 'CREATE' ;
 DESC : 'DESC' ;
 DESCRIBE : 'DESCRIBE' ;
 DRY : 'DRY' ;
-ENFORCED : 'ENFORCED' ;
 EXISTS : 'EXISTS' ;
 EXPLAIN : 'EXPLAIN' ;
 EXTERNAL : 'EXTERNAL' ;
@@ -65,6 +64,8 @@ KEY : 'KEY' ;
 LIKE : 'LIKE' ;
 NORELY : 'NORELY' ;
 NOT : 'NOT' ;
+// One token, so that PRIMARY KEY NOT NULL is not taken for its start.
+NOT_ENFORCED : 'NOT' [\p{White_Space}]+ 'ENFORCED' ;
 OF : 'OF' ;
 OPTIMIZE : 'OPTIMIZE' ;
 OR : 'OR' ;

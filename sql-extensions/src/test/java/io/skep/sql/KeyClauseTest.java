@@ -21,6 +21,7 @@ class KeyClauseTest {
           a       | CREATE TABLE t (a int[, CONSTRAINT pk PRIMARY KEY (a) NOT ENFORCED], b int)
           Id      | create table if not exists c.d.t (Id int [primary key], v string)
           id      | CREATE TABLE t (v int, id decimal(9, 2) NOT NULL [PRIMARY KEY] COMMENT 'x')
+          id      | CREATE TABLE t (id int [PRIMARY KEY] NOT NULL, v string)
           id      | CREATE TABLE t (id int [CONSTRAINT pk PRIMARY KEY NOT ENFORCED RELY])
           id      | CREATE TABLE t [PRIMARY KEY (id)] USING skep AS SELECT 1 AS id
           id      | CREATE TABLE t USING skep PARTITIONED BY (days(at)) [PRIMARY KEY (id)] AS TABLE s

@@ -174,7 +174,7 @@ class WritersIT extends TableTest {
     Map<String, Consumer<DataFrameWriter<Row>>> writers = new LinkedHashMap<>();
     writers.put("save", writer -> writer.format("skep").save(database + ".t"));
     writers.put("path", writer -> writer.format("skep").save(location("t").toString()));
-    writers.put("insertInto", writer -> writer.insertInto("t"));
+    writers.put("insertInto", writer -> writer.format("skep").insertInto("t"));
     writers.put("saveAsTable", writer -> writer.format("skep").saveAsTable("t"));
     AtomicInteger id = new AtomicInteger(10);
     for (boolean inSession : List.of(false, true)) {
@@ -265,7 +265,7 @@ class WritersIT extends TableTest {
     assertRefused("t", () -> wider.write().format("skep").mode("append").save("t"), "`s`");
     wider.write().format("skep").mode("append").option("mergeschema", true).save("t");
     spark
-        .sql("SELECT 3L AS id, struct(2 AS b) AS s, 'c' AS p")
+        .sql("SELECT 3L AS id, struct(int(NULL) AS a, 2 AS b) AS s, 'c' AS p")
         .writeTo("t")
         .option("mergeSchema", "true")
         .append();

@@ -23,7 +23,7 @@ class CommitIdIT extends TableTest {
             "INSERT INTO t VALUES (2)",
             "UPDATE t SET n = n * 10",
             "DELETE FROM t WHERE n = (SELECT min(n) FROM t)",
-            "MERGE INTO t USING range(1) ON true WHEN MATCHED THEN UPDATE SET n = n + 1",
+            "MERGE INTO t USING (SELECT 1) s ON true WHEN MATCHED THEN UPDATE SET n = n + 1",
             "INSERT OVERWRITE t SELECT n * 2 FROM t");
     for (int i = 0; i < statements.size(); i++) {
       sql("SET spark.sql.skep.commit.id = step-" + i, statements.get(i), statements.get(i));
