@@ -11,7 +11,11 @@ public final class SkepExtensions
   @Override
   public scala.runtime.BoxedUnit apply(SparkSessionExtensions extensions) {
     SparkVersion.check();
-    extensions.injectParser(LineParser::new);
+    extensions.injectParser(
+        (spark, next) -> {
+          IcebergRules.confine(extensions);
+          return new LineParser(spark, next);
+        });
     extensions.injectResolutionRule(ResolveSkepTables::new);
     extensions.injectPlanNormalizationRule(PinVersions::new);
     extensions.injectPreCBORule(spark -> new PrunePartitions());

@@ -213,4 +213,54 @@ class NeighboursIT {
       }
     }
   }
+
+  @Nested
+  @ParameterizedClass
+  @EnumSource(Order.class)
+  class BesideIceberg extends Beside {
+    @Override
+    String extension() {
+      return "org.apache.iceberg.spark.extensions.IcebergSparkSessionExtensions";
+    }
+
+    @Override
+    Map<String, String> catalogs() {
+      return Map.of(
+          "spark.sql.catalog.spark_catalog", "io.skep.catalog.SkepSessionCatalog",
+          "spark.sql.catalog.ice", "org.apache.iceberg.spark.SparkCatalog",
+          "spark.sql.catalog.ice.type", "hadoop",
+          "spark.sql.catalog.ice.warehouse", jvm.folder().resolve("iceberg").toString());
+    }
+
+    /** It has the name of Skep's table, in another catalog. */
+    @Override
+    String createTheirs() {
+      sql("CREATE TABLE ice." + database + ".t (id int, v string) USING iceberg");
+      return "ice." + database + ".t";
+    }
+
+    @Override
+    void checkOwnStatements() {
+      sql("ALTER TABLE " + theirs + " SET TBLPROPERTIES ('write.update.mode' = 'merge-on-read')");
+      sql("ALTER TABLE " + theirs + " CREATE TAG before");
+      sql("UPDATE " + theirs + " SET id = 2 WHERE v = 'ours'");
+      assertRows("SELECT id FROM " + theirs, "2", "2");
+      assertRows("SELECT id FROM " + theirs + " VERSION AS OF 'before'", "2", "3");
+
+      String first =
+          column("SELECT * FROM " + theirs + ".history ORDER BY 1", "snapshot_id").get(0);
+      sql("CALL ice.system.rollback_to_snapshot('" + database + ".t', " + first + ")");
+      assertRows("SELECT * FROM " + theirs, "1|theirs", "2|theirs");
+
+      for (String statement :
+          List.of(
+              "OPTIMIZE %s",
+              "VACUUM %s",
+              "DESCRIBE HISTORY %s",
+              "RESTORE TABLE %s TO VERSION AS OF 0",
+              "UPSERT INTO %s VALUES (1, 'c')")) {
+        assertFails(statement.formatted(theirs), "not a Skep table");
+      }
+    }
+  }
 }
