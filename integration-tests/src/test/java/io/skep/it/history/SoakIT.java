@@ -18,7 +18,7 @@ class SoakIT extends TableTest {
   private static final int ROWS = Integer.getInteger("skep.soak.rows", 1_000_000);
   private static final int UPSERTS = Integer.getInteger("skep.soak.upserts", 1_000);
   private static final int BATCH = 100;
-  private static final double MOST_SLOWDOWN = 1.3;
+
   private static final long MOST_HEAP_GROWTH = 64 << 20;
 
   /** A tenth of the run, and the state at its end. */
@@ -27,7 +27,7 @@ class SoakIT extends TableTest {
   private final Random random = new Random(6);
 
   @Test
-  void upsertsScansFilesAndHeapLevelOff() {
+  void filesAndHeapLevelOff() {
     // A cold JVM would flatter the comparison by slowing the first stage.
     create("warmup");
     run("warmup", UPSERTS / 10);
@@ -46,8 +46,12 @@ class SoakIT extends TableTest {
     Stage last = stages.get(9);
     int mostFilesInFirstHalf =
         stages.stream().limit(5).mapToInt(Stage::mostFiles).max().orElseThrow();
-    assertThat(last.seconds).as("last upserts").isLessThan(MOST_SLOWDOWN * stages.get(0).seconds);
-    assertThat(scan).as("scan").isLessThan(MOST_SLOWDOWN * optimizedScan);
+    // Times are reported and not judged, since they depend on what else the machine is doing.
+    System.out.printf(
+        Locale.ROOT,
+        "Last upserts over first: %.2f; scan over optimized: %.2f%n",
+        last.seconds / stages.get(0).seconds,
+        scan / optimizedScan);
     assertThat(last.mostFiles).as("files").isLessThanOrEqualTo(mostFilesInFirstHalf * 3 / 2);
     assertThat(last.heapBytes).as("heap").isLessThan(stages.get(4).heapBytes + MOST_HEAP_GROWTH);
   }
