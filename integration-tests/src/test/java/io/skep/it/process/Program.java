@@ -42,6 +42,11 @@ final class Program implements AutoCloseable {
     return read(stderr);
   }
 
+  void sendLine(String line) throws IOException {
+    process.getOutputStream().write((line + "\n").getBytes(UTF_8));
+    process.getOutputStream().flush();
+  }
+
   void finishInput(String text) throws IOException {
     try (var input = process.getOutputStream()) {
       input.write(text.getBytes(UTF_8));

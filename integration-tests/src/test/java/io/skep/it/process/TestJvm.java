@@ -1,7 +1,10 @@
 package io.skep.it.process;
 
+import java.io.File;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -32,6 +35,24 @@ public final class TestJvm implements AutoCloseable {
     return new TestJvm(main.getSimpleName(), heap, all);
   }
 
+  /** The same, with none of Skep's own classes. */
+  public static TestJvm startWithoutSkep(Class<?> main, String heap, List<String> arguments)
+      throws IOException {
+    List<String> kept = new ArrayList<>();
+    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator)) {
+      try (URLClassLoader alone = new URLClassLoader(new URL[] {Path.of(entry).toUri().toURL()})) {
+        if (alone.findResource("io/skep/catalog/SkepCatalog.class") == null
+            && alone.findResource("io/skep/sql/SkepExtensions.class") == null) {
+          kept.add(entry);
+        }
+      }
+    }
+    List<String> all =
+        new ArrayList<>(List.of("-cp", String.join(File.pathSeparator, kept), main.getName()));
+    all.addAll(arguments);
+    return new TestJvm(main.getSimpleName(), heap, all);
+  }
+
   public static TestJvm startJar(String name, Path jar, String... arguments) throws IOException {
     List<String> all = new ArrayList<>(List.of("-jar", jar.toString()));
     all.addAll(List.of(arguments));
@@ -44,6 +65,10 @@ public final class TestJvm implements AutoCloseable {
 
   public String awaitOutput(String regex) throws IOException, InterruptedException {
     return program.awaitOutput(regex);
+  }
+
+  public void sendLine(String line) throws IOException {
+    program.sendLine(line);
   }
 
   public void finishInput(String text) throws IOException {

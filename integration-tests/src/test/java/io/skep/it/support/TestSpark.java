@@ -7,6 +7,13 @@ public final class TestSpark {
   private TestSpark() {}
 
   public static SparkSession.Builder builder() {
+    return builderWithoutSkep()
+        .config("spark.sql.extensions", "io.skep.sql.SkepExtensions")
+        .config("spark.sql.catalog.c", "io.skep.catalog.SkepCatalog")
+        .config("spark.sql.catalog.spark_catalog", "io.skep.catalog.SkepSessionCatalog");
+  }
+
+  public static SparkSession.Builder builderWithoutSkep() {
     ObservedFileSystem.install();
     return SparkSession.builder()
         .master("local[2]")
@@ -20,9 +27,6 @@ public final class TestSpark {
         .config(
             "spark.hadoop.fs.s3a.aws.credentials.provider",
             "org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider")
-        .config("spark.sql.extensions", "io.skep.sql.SkepExtensions")
-        .config("spark.sql.catalog.c", "io.skep.catalog.SkepCatalog")
-        .config("spark.sql.catalog.spark_catalog", "io.skep.catalog.SkepSessionCatalog")
         .enableHiveSupport();
   }
 }
