@@ -79,6 +79,18 @@ class ConvertIT extends HiveTest {
   }
 
   @Test
+  void repeatedOrNullKeyLeavesTheOldTable() {
+    createOld("STORED AS PARQUET");
+    plainSql("INSERT INTO t PARTITION (p = 'b') VALUES (2, 'y')");
+    assertFailsAndLeavesTheOldTable("duplicate key", "2");
+    plainSql("INSERT OVERWRITE t PARTITION (p = 'b') VALUES (NULL, 'y')");
+    assertFailsAndLeavesTheOldTable("NULL in the key column Id", "=b/");
+    plainSql("INSERT OVERWRITE t PARTITION (p = 'b') VALUES (3, 'y')");
+    sql(CONVERT);
+    assertRows("TABLE t", "1|x|a", "2|x|a", "3|y|b");
+  }
+
+  @Test
   void refusalByTheMetastoreLeavesTheOldTable() {
     createOld("USING parquet");
     try (Observation metastore = ObservedMetastore.observe()) {

@@ -10,6 +10,7 @@ import java.io.File;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What a statement costs, in calls, on a table of many partitions. */
@@ -19,6 +20,12 @@ class ManyPartitionsIT extends HiveTest {
   @Test
   void costDoesNotGrowWithFourHundredPartitions() {
     assertCostsAreThoseOfASmallTable(400);
+  }
+
+  @Test
+  @Tag("soak")
+  void costDoesNotGrowWithTenThousandPartitions() {
+    assertCostsAreThoseOfASmallTable(10_000);
   }
 
   private void assertCostsAreThoseOfASmallTable(int partitions) {
