@@ -33,16 +33,17 @@ sealed interface Address {
   static Address of(SparkSession spark, CaseInsensitiveStringMap options) {
     String table = options.get("table");
     String path = options.get("path");
-    if (table == null && (path == null || path.isBlank())) {
+    String name = table != null ? table : path;
+    if (name == null || name.isBlank()) {
       throw SkepException.refused(
           "Say which Skep table to use: give its name or its path to save() or load(), or give the options keyspace and table.");
-    } else if (table == null && path.contains("/")) {
-      return new Folder(new Path(path));
+    } else if (table == null && name.contains("/")) {
+      return new Folder(new Path(name));
     }
     List<String> parts = new ArrayList<>(parse(spark, options.get("keyspace")));
-    parts.addAll(parse(spark, table != null ? table : path));
-    TableName name = TableName.resolve(spark, parts);
-    return new Name(name.requireTables(), name.identifier(), table == null ? null : path);
+    parts.addAll(parse(spark, name));
+    TableName resolved = TableName.resolve(spark, parts);
+    return new Name(resolved.requireTables(), resolved.identifier(), table == null ? null : path);
   }
 
   private static List<String> parse(SparkSession spark, @Nullable String name) {

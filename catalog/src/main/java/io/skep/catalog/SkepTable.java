@@ -10,6 +10,7 @@ import io.skep.format.Snapshot;
 import io.skep.format.WriteId;
 import io.skep.metastore.Registration;
 import io.skep.read.Condition;
+import io.skep.read.Constant;
 import io.skep.read.Predicates;
 import io.skep.read.ReadSet;
 import io.skep.read.ScanTarget;
@@ -331,7 +332,7 @@ public final class SkepTable
 
   @Override
   public boolean truncateTable() {
-    remove(Operation.TRUNCATE, Condition.ALWAYS);
+    remove(Operation.TRUNCATE, Constant.ALWAYS);
     return true;
   }
 
@@ -343,7 +344,7 @@ public final class SkepTable
     new Edit(table, operation, write)
         .removing(
             current -> {
-              if (condition.equals(Condition.ALWAYS)) {
+              if (condition.equals(Constant.ALWAYS)) {
                 options.checkMayDiscard(current.definition());
               }
               return Removal.where(current, condition, write);

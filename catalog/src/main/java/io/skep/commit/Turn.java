@@ -90,7 +90,8 @@ public final class Turn implements AutoCloseable {
       WriteId id = WriteId.in(file.getPath().getName());
       if (id == null || !id.toString().equals(file.getPath().getName()) || file.isDirectory()) {
         continue;
-      } else if (id.random() != PROCESS) {
+      }
+      if (id.random() != PROCESS) {
         others.add(file);
       } else if (queue.request == null
           || !queue.request.getName().equals(file.getPath().getName())) {

@@ -3,6 +3,8 @@ package io.skep.format;
 import java.util.Arrays;
 
 /** A reusable growing byte array, for the per-row loops. */
+@SuppressWarnings(
+    "MissingImplementsComparable") // It changes, so it must not be a sorted collection's key.
 public final class Bytes {
   private byte[] array;
   private int length;

@@ -158,11 +158,11 @@ public final class Partitioning {
     List<@Nullable Object> values = values(id);
     for (int i = 0; i < results.length; i++) {
       Object value = values.get(i);
-      if (fields.get(i).kind() != PartitionField.Kind.IDENTITY || value == null) {
-        continue;
-      } else if (value instanceof byte[]
-          || (value instanceof UTF8String text
-              && (!isPlain(text) || endsInSpace(i, text.toString())))) {
+      boolean misread =
+          value instanceof byte[]
+              || (value instanceof UTF8String text
+                  && (!isPlain(text) || endsInSpace(i, text.toString())));
+      if (misread && fields.get(i).kind() == PartitionField.Kind.IDENTITY) {
         return false;
       }
     }

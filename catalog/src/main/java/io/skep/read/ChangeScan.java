@@ -50,7 +50,7 @@ public final class ChangeScan
 
   private final History history;
   private StructType shown;
-  private Condition commits = Condition.ALWAYS;
+  private Condition commits = Constant.ALWAYS;
   private @Nullable List<ChangeReader.Part> parts;
 
   public ChangeScan(History history, StructType shown) {
@@ -212,7 +212,7 @@ public final class ChangeScan
         ReadSpec.of(
             latest,
             columns,
-            Condition.ALWAYS,
+            Constant.ALWAYS,
             parts().stream().map(part -> FileRows.live(part.rows().placed())).toList()));
   }
 }

@@ -10,12 +10,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A filter on top-level columns, with every NOT moved into its leaves. */
-public sealed interface Condition extends Serializable {
-  Condition ALWAYS = new Constant(Match.ALL);
-  Condition NEVER = new Constant(Match.NONE);
-
-  /** A filter that Skep cannot evaluate, and Spark will. */
-  Condition UNKNOWN = new Constant(Match.SOME);
+public sealed interface Condition extends Serializable
+    permits Constant, Condition.And, Condition.Or, Condition.Leaf {
 
   /** Evaluates the condition from what is known about each of its leaves. */
   Match match(Function<Leaf, Match> knowledge);
@@ -31,19 +27,13 @@ public sealed interface Condition extends Serializable {
   }
 
   default boolean isExact() {
-    return ends().noneMatch(UNKNOWN::equals);
+    return ends().noneMatch(Constant.UNKNOWN::equals);
   }
 
   default Condition and(Condition other) {
-    return equals(ALWAYS) ? other : other.equals(ALWAYS) ? this : new And(this, other);
-  }
-
-  /** The same outcome for every row. */
-  record Constant(Match value) implements Condition {
-    @Override
-    public Match match(Function<Leaf, Match> knowledge) {
-      return value;
-    }
+    return equals(Constant.ALWAYS)
+        ? other
+        : other.equals(Constant.ALWAYS) ? this : new And(this, other);
   }
 
   /** Both are true. */

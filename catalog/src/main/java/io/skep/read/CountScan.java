@@ -20,7 +20,7 @@ record CountScan(String table, long count, int columns) implements LocalScan {
       target.reads().add(selection, List.of());
     }
     long rows =
-        selection.condition().equals(Condition.ALWAYS)
+        selection.condition().equals(Constant.ALWAYS)
             ? snapshot.version().counts().rows()
             : new Pruning(snapshot.definition(), selection.condition())
                 .partitions(snapshot).stream()

@@ -76,19 +76,19 @@ public final class Predicates {
   public Condition allOf(Predicate... predicates) {
     return Arrays.stream(predicates)
         .map(p -> convert(p, false))
-        .reduce(Condition.ALWAYS, Condition::and);
+        .reduce(Constant.ALWAYS, Condition::and);
   }
 
   /** The rows for which the expression is true or, if negated, false. NULL is neither. */
   private Condition convert(Expression expression, boolean negated) {
     if (!(expression instanceof Predicate predicate)) {
-      return Condition.UNKNOWN;
+      return Constant.UNKNOWN;
     }
     Expression[] operands = predicate.children();
     String name = predicate.name();
     return switch (name) {
-      case "ALWAYS_TRUE" -> negated ? Condition.NEVER : Condition.ALWAYS;
-      case "ALWAYS_FALSE" -> negated ? Condition.ALWAYS : Condition.NEVER;
+      case "ALWAYS_TRUE" -> negated ? Constant.NEVER : Constant.ALWAYS;
+      case "ALWAYS_FALSE" -> negated ? Constant.ALWAYS : Constant.NEVER;
       case "NOT" -> convert(operands[0], !negated);
       case "AND", "OR" -> {
         Condition left = convert(operands[0], negated);
@@ -108,17 +108,17 @@ public final class Predicates {
     if (operands.isEmpty()
         || !(operands.get(0) instanceof NamedReference reference)
         || reference.fieldNames().length != 1) {
-      return Condition.UNKNOWN;
+      return Constant.UNKNOWN;
     }
     StructField column = Schemas.byName(schema, reference.fieldNames()[0], false);
     if (column == null || ValueKind.find(column.dataType()) == null) {
-      return Condition.UNKNOWN;
+      return Constant.UNKNOWN;
     }
     SortedSet<Ordered> values = new TreeSet<>();
     boolean hasNull = false;
     for (Expression operand : operands.subList(1, operands.size())) {
       if (!(operand instanceof Literal<?> literal)) {
-        return Condition.UNKNOWN;
+        return Constant.UNKNOWN;
       } else if (literal.value() == null) {
         hasNull = true;
       } else if (isComparable(literal.dataType(), column.dataType())) {
@@ -127,7 +127,7 @@ public final class Predicates {
                 padsText ? Schemas.padded(literal.value(), column.dataType()) : literal.value(),
                 literal.dataType()));
       } else {
-        return Condition.UNKNOWN;
+        return Constant.UNKNOWN;
       }
     }
     return leaf(name, column, List.copyOf(values), hasNull, negated);
@@ -150,15 +150,15 @@ public final class Predicates {
       Object prefix = ValueKind.decode(values.get(0), DataTypes.BinaryType);
       Ordered end = OrderedEncoding.afterPrefix((byte[]) prefix);
       return new Leaf(id, Test.AT_LEAST, values)
-          .and(end == null ? Condition.ALWAYS : new Leaf(id, Test.LESS, List.of(end)));
+          .and(end == null ? Constant.ALWAYS : new Leaf(id, Test.LESS, List.of(end)));
     }
     Test test = TESTS.get(name);
     if (test == null || (values.isEmpty() && !hasNull)) {
-      return Condition.UNKNOWN;
+      return Constant.UNKNOWN;
     }
     test = negated ? NEGATED.getOrDefault(test, test) : test;
     return values.isEmpty() || (hasNull && test == Test.NOT_IN)
-        ? Condition.NEVER
+        ? Constant.NEVER
         : new Leaf(id, test, values);
   }
 

@@ -22,7 +22,7 @@ import org.apache.spark.sql.types.DataType;
 public final class Pruning {
   private final Condition condition;
   private final Partitioning partitioning;
-  private final Map<Leaf, Map<Integer, Leaf>> buckets = new IdentityHashMap<>();
+  private final IdentityHashMap<Leaf, Map<Integer, Leaf>> buckets = new IdentityHashMap<>();
 
   public Pruning(Definition definition, Condition condition) {
     this.condition = condition;
@@ -39,7 +39,7 @@ public final class Pruning {
   }
 
   public Match match(Ordered partition) {
-    if (condition instanceof Condition.Constant constant) {
+    if (condition instanceof Constant constant) {
       return constant.value();
     }
     List<Bounds> levels = partitioning.bounds(partition);
@@ -49,7 +49,7 @@ public final class Pruning {
   /** The judge of one partition's files. */
   public Function<DataFile, Match> filesOf(Ordered partition) {
     List<Bounds> levels = partitioning.bounds(partition);
-    Map<Leaf, Match> known = new IdentityHashMap<>();
+    IdentityHashMap<Leaf, Match> known = new IdentityHashMap<>();
     return file ->
         condition.match(
             leaf ->
@@ -68,7 +68,8 @@ public final class Pruning {
       PartitionField field = partitioning.fields().get(level);
       if (field.sourceId() != leaf.columnId()) {
         continue;
-      } else if (field.kind() == PartitionField.Kind.BUCKET && leaf.test() == Condition.Test.IN) {
+      }
+      if (field.kind() == PartitionField.Kind.BUCKET && leaf.test() == Condition.Test.IN) {
         match =
             bucketsOf(leaf, level).match(levels.get(level)) == Match.NONE ? Match.NONE : Match.SOME;
       } else {

@@ -36,10 +36,9 @@ public record Selection(
     Condition condition, @Nullable List<Ordered> keys, Predicate<Ordered> partitionTest) {
   private static final int MOST_KEYS_FROM_A_FILTER = 100_000;
   private static final Logger LOG = LoggerFactory.getLogger(Selection.class);
-  private static final Predicate<Ordered> ANY_PARTITION = id -> true;
 
   public Selection(Condition condition, @Nullable List<Ordered> keys) {
-    this(condition, keys, ANY_PARTITION);
+    this(condition, keys, id -> true);
   }
 
   /** The files that may hold wanted rows, each with those rows if the key index knows them. */

@@ -45,7 +45,7 @@ public final class TableScan
 
   private final Selection selection;
   private @Nullable List<FileRows> planned;
-  private Condition atRuntime = Condition.ALWAYS;
+  private Condition atRuntime = Constant.ALWAYS;
 
   TableScan(
       ScanTarget target,
@@ -126,7 +126,7 @@ public final class TableScan
   private Condition keyCondition() {
     List<Ordered> keys = selection.keys();
     if (keys == null || keys.isEmpty() || keys.size() > ParquetPredicates.MOST_VALUES) {
-      return Condition.ALWAYS;
+      return Constant.ALWAYS;
     }
     StructField first = definition().keyColumns().get(0);
     List<Ordered> values =

@@ -24,7 +24,7 @@ public final class TableScanBuilder
   private final ScanTarget target;
   private final Definition definition;
   private StructType shown;
-  private Condition condition = Condition.ALWAYS;
+  private Condition condition = Constant.ALWAYS;
   private Predicate[] pushed = {};
   private long limit = Long.MAX_VALUE;
   private int counts;
@@ -48,7 +48,7 @@ public final class TableScanBuilder
     List<Predicate> leftToSpark = new ArrayList<>();
     for (Predicate predicate : predicates) {
       Condition part = translator.allOf(predicate);
-      if (!part.equals(Condition.UNKNOWN)) {
+      if (!part.equals(Constant.UNKNOWN)) {
         condition = condition.and(part);
         used.add(predicate);
       }

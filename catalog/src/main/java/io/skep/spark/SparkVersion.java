@@ -18,7 +18,7 @@ public final class SparkVersion {
   }
 
   static void check(String builtFor, String spark, String scala) {
-    String[] numbers = spark.split("\\D+");
+    String[] numbers = spark.split("\\D+", -1);
     String line = numbers[0] + "." + numbers[1];
     boolean supported =
         scala.startsWith(SCALA_OF_LINE.get(line) + ".")

@@ -12,7 +12,7 @@ import io.skep.format.SkepException;
 import io.skep.format.Snapshot;
 import io.skep.format.TableFolder;
 import io.skep.read.BatchReader;
-import io.skep.read.Condition;
+import io.skep.read.Constant;
 import io.skep.read.FileRows;
 import io.skep.read.FileStatistics;
 import io.skep.read.ReadSpec;
@@ -91,7 +91,7 @@ record AdoptionCheck(String table, Snapshot snapshot) implements Serializable {
     List<FileRows> rows = List.of(FileRows.live(placed));
     try (BatchReader reader =
         new BatchReader(
-            ReadSpec.of(snapshot, snapshot.definition().schema(), Condition.ALWAYS, rows),
+            ReadSpec.of(snapshot, snapshot.definition().schema(), Constant.ALWAYS, rows),
             List.of(Split.whole(rows.get(0))))) {
       reader.next();
     }
@@ -125,7 +125,7 @@ record AdoptionCheck(String table, Snapshot snapshot) implements Serializable {
     List<FileRows> rows = List.of(FileRows.live(placed));
     Bytes partition = new Bytes();
     BatchReader.forEachRow(
-        ReadSpec.of(snapshot, columns, Condition.ALWAYS, rows),
+        ReadSpec.of(snapshot, columns, Constant.ALWAYS, rows),
         List.of(Split.whole(rows.get(0))),
         row -> {
           checkValues(row, columns.fields());

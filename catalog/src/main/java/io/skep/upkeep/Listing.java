@@ -113,6 +113,7 @@ final class Listing {
     return files.size();
   }
 
+  @SuppressWarnings("NonApiType") /* A task's input must be Serializable. */
   private static List<ArrayList<Path>> shares(List<Path> paths, int each) {
     return Chunks.of(paths, each).stream().map(ArrayList::new).toList();
   }

@@ -14,7 +14,7 @@ import io.skep.keys.KeyEncoder;
 import io.skep.keys.KeyRange;
 import io.skep.keys.Runs;
 import io.skep.read.BatchReader;
-import io.skep.read.Condition;
+import io.skep.read.Constant;
 import io.skep.read.FileRows;
 import io.skep.read.ReadSpec;
 import io.skep.read.RowSource;
@@ -49,7 +49,7 @@ public final class Indexing {
         ReadSpec.of(
             table.snapshot(),
             KeyEncoder.indexedColumns(definition).add(RowSource.POSITION),
-            Condition.ALWAYS,
+            Constant.ALWAYS,
             rows);
     String name = table.name();
     return Jobs.run(

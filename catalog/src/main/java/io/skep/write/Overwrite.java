@@ -5,6 +5,7 @@ import io.skep.format.Ordered;
 import io.skep.format.PartitionField;
 import io.skep.format.ValueKind;
 import io.skep.read.Condition;
+import io.skep.read.Constant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -14,8 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Which stored rows a write takes the place of. */
 sealed interface Overwrite {
-  Overwrite NOTHING = new Where(Condition.NEVER);
-  Overwrite ALL = new Where(Condition.ALWAYS);
+  Overwrite NOTHING = new Where(Constant.NEVER);
+  Overwrite ALL = new Where(Constant.ALWAYS);
 
   /** The rows that match an exact condition. */
   record Where(Condition condition) implements Overwrite {}

@@ -5,7 +5,7 @@ import io.skep.format.PlacedFile;
 import io.skep.format.Snapshot;
 import io.skep.format.WriteId;
 import io.skep.read.BatchReader;
-import io.skep.read.Condition;
+import io.skep.read.Constant;
 import io.skep.read.FileRows;
 import io.skep.read.ReadSpec;
 import io.skep.read.ScanTask;
@@ -34,7 +34,7 @@ public final class Rewriter {
         ReadSpec.of(
             snapshot,
             snapshot.definition().schema(),
-            Condition.ALWAYS,
+            Constant.ALWAYS,
             files.stream().map(FileRows::live).toList());
     List<ScanTask> tasks = tasks(files, table.spark().sparkContext().defaultParallelism());
     Written all = new Written();

@@ -111,8 +111,8 @@ class ConditionTest {
             predicate("IS_NULL", Expressions.column("s.x")),
             predicate("IS_NULL", Expressions.column("absent")),
             predicate("IS_PRIME", a))) {
-      assertThat(predicates.allOf(unknown)).isEqualTo(Condition.UNKNOWN);
-      assertThat(predicates.allOf(predicate("NOT", unknown))).isEqualTo(Condition.UNKNOWN);
+      assertThat(predicates.allOf(unknown)).isEqualTo(Constant.UNKNOWN);
+      assertThat(predicates.allOf(predicate("NOT", unknown))).isEqualTo(Constant.UNKNOWN);
     }
   }
 }

@@ -87,7 +87,7 @@ class SelectionTest {
     int lookups = 0;
     for (int i = 0; i < 3_000; i++) {
       List<Filter> filters = Stream.generate(() -> generator.filter(1)).limit(3).toList();
-      Condition condition = Condition.ALWAYS;
+      Condition condition = Constant.ALWAYS;
       for (Filter filter : filters) {
         condition = condition.and(new Predicates(definition.schema()).allOf(filter.pushed()));
       }
@@ -143,6 +143,6 @@ class SelectionTest {
       assertThat(keyOf(row).isUnchanged(table, after))
           .isEqualTo(!Arrays.equals(row, files.get(file).get(0)));
     }
-    assertThat(new Selection(Condition.ALWAYS, null).isUnchanged(table, after)).isFalse();
+    assertThat(new Selection(Constant.ALWAYS, null).isUnchanged(table, after)).isFalse();
   }
 }
