@@ -31,7 +31,7 @@ class ArbiterTest {
     @Override
     public void add(String tableId, long version, String stagedName) {
       claims.putIfAbsent(tableId + "/" + version, stagedName);
-      if (losesReplies) {
+      if (losesReplies && stagedName.endsWith(".staged")) {
         throw new IllegalStateException("no reply");
       }
     }
@@ -124,9 +124,16 @@ class ArbiterTest {
   void aClaimWhoseFileIsLostIsAnError() throws IOException {
     Snapshot created = successor(unborn);
     claim(byClaims(), created);
-    register.add(created.version().tableId(), 1, "lost.staged");
+    register.losesReplies = true;
+    assertThatThrownBy(() -> claim(byClaims(), successor(created)))
+        .hasMessageContaining("no reply");
+    unborn.folder().list(unborn.folder().metadata("versions")).stream()
+        .map(file -> file.getPath())
+        .filter(file -> file.getName().endsWith(".staged"))
+        .forEach(unborn.folder()::discard);
 
     assertThatThrownBy(() -> byClaims().latest())
-        .hasMessageContaining("lost.staged won version 1 but is missing");
+        .hasMessageContainingAll(
+            "000000000000000001.json", "is missing, though the metastore has its claim");
   }
 }
