@@ -1,6 +1,7 @@
 package io.skep.it.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.skep.it.process.TestJvm;
 import io.skep.it.races.Race;
@@ -30,6 +31,7 @@ class KilledWriterIT extends SqlTest {
   @ValueSource(ints = {1, 2, 3, 4, 5})
   @Tag("soak")
   void tenKillsLoseNoAcknowledgedCommit(int seed) throws Exception {
+    assumeTrue(seed * 10 <= Integer.getInteger("skep.kills", 50), "left out by -Dskep.kills");
     killPairs(5, seed);
   }
 

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 
@@ -59,7 +60,13 @@ final class S3Server implements AutoCloseable {
     request.getInputStream().close();
   }
 
-  Map<String, String> settings() {
+  Map<String, String> sparkSettings() {
+    return settings().entrySet().stream()
+        .collect(
+            Collectors.toMap(setting -> "spark.hadoop." + setting.getKey(), Map.Entry::getValue));
+  }
+
+  private Map<String, String> settings() {
     return Map.of(
         "fs.s3a.endpoint", endpoint(),
         "fs.s3a.endpoint.region", "us-east-1",

@@ -47,9 +47,7 @@ class S3IT extends StoreContract {
 
   @Override
   protected Map<String, String> sparkSettings() {
-    return server.settings().entrySet().stream()
-        .collect(
-            Collectors.toMap(setting -> "spark.hadoop." + setting.getKey(), Map.Entry::getValue));
+    return server.sparkSettings();
   }
 
   @Test
