@@ -1,5 +1,8 @@
 package io.skep.commit;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.skep.format.DataFile;
 import io.skep.format.Durability;
 import io.skep.format.SkepException;
 import io.skep.format.Snapshot;
@@ -10,6 +13,7 @@ import io.skep.format.WriteId;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.Arrays;
 import java.util.Set;
 import org.apache.hadoop.fs.FSDataOutputStream;
 import org.apache.hadoop.fs.FSDataOutputStreamBuilder;
@@ -21,6 +25,9 @@ public final class StoreArbiter implements Arbiter {
   private static final Set<String> ATOMIC_RENAME =
       Set.of("hdfs", "webhdfs", "swebhdfs", "abfs", "abfss");
   private static final String CONDITIONAL_CREATE = "fs.option.create.conditional.overwrite";
+
+  private static final Cache<FileSystem, Boolean> HONOURS_CONDITIONS =
+      Caffeine.newBuilder().weakKeys().executor(Runnable::run).build();
 
   private final TableFolder folder;
   private final VersionLog log;
@@ -35,10 +42,30 @@ public final class StoreArbiter implements Arbiter {
     try {
       return Durability.isLocal(folder.root())
           || renamesAtomically(folder)
-          || folder.fileSystem().hasPathCapability(folder.root(), CONDITIONAL_CREATE);
+          || (folder.fileSystem().hasPathCapability(folder.root(), CONDITIONAL_CREATE)
+              && honoursConditions(folder));
     } catch (IOException e) {
       throw SkepException.storage("reach", folder, e);
     }
+  }
+
+  /** Some servers take a conditional write and ignore the condition, so each is tried once. */
+  private static boolean honoursConditions(TableFolder folder) throws IOException {
+    FileSystem store = folder.fileSystem();
+    Boolean honours = HONOURS_CONDITIONS.getIfPresent(store);
+    if (honours == null) {
+      WriteId write = new WriteId(System.currentTimeMillis(), DataFile.newId());
+      Path probe = folder.metadata("versions/" + write.newFileName(".staged"));
+      try {
+        createConditionally(store, probe, new byte[] {1});
+        createConditionally(store, probe, new byte[] {2});
+        honours = Arrays.equals(folder.readIfPresent(probe), new byte[] {1});
+      } finally {
+        folder.discard(probe);
+      }
+      HONOURS_CONDITIONS.put(store, honours);
+    }
+    return honours;
   }
 
   /** A viewfs path is as safe as the store that it is mounted on. */
@@ -61,7 +88,7 @@ public final class StoreArbiter implements Arbiter {
               + table
               + " commits by conditional writes to "
               + folder
-              + ", which this Hadoop client cannot make."
+              + ", which this Hadoop client cannot make, or its server ignores."
               + " Write it from a Spark with Hadoop 3.4.2 or later. Reading works from here.");
     }
   }

@@ -93,7 +93,8 @@ class ParserFuzzIT extends SqlTest {
       Object found = outcome(spark.sessionState().sqlParser(), text);
       if (expected instanceof Throwable
           ? !OWN_WORDS.matcher(text).matches()
-          : !SKEPS.matcher(text).matches() && !describe(expected).contains("PrimaryKey")) {
+          : !SKEPS.matcher(text).matches()
+              && !describe(expected).toLowerCase(Locale.ROOT).contains("primarykey")) {
         softly.assertThat(describe(found)).as("%s", text).isEqualTo(describe(expected));
       } else if (found instanceof Throwable && found.getClass() != expected.getClass()) {
         softly

@@ -6,6 +6,7 @@ import java.io.BufferedInputStream;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -13,17 +14,25 @@ import java.net.URLDecoder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Passes HTTP requests to a server on loopback unchanged, and notes each one. */
+/**
+ * Passes HTTP requests to a server on loopback, and notes each one. It can also refuse a second
+ * conditional PUT of a key, which S3Proxy would accept.
+ */
 final class S3Relay implements AutoCloseable {
   private static final Pattern LENGTH = Pattern.compile("(?im)^content-length: *(\\d+)");
+
+  private static final String PRECONDITION_FAILED =
+      "HTTP/1.1 412 Precondition Failed\r\nContent-Length: 0\r\nConnection: close\r\n\r\n";
 
   /** The kind is an HTTP method, or LIST or COPY. */
   record Request(String kind, String target) {
@@ -37,7 +46,11 @@ final class S3Relay implements AutoCloseable {
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final BlockingQueue<Request> requests = new LinkedBlockingQueue<>();
 
-  S3Relay(int serverPort) throws IOException {
+  private final Set<String> createdConditionally = ConcurrentHashMap.newKeySet();
+  private final boolean honoursConditions;
+
+  S3Relay(int serverPort, boolean honoursConditions) throws IOException {
+    this.honoursConditions = honoursConditions;
     inBackground(
         () -> {
           while (true) {
@@ -79,6 +92,12 @@ final class S3Relay implements AutoCloseable {
       while (true) {
         String head = readHead(in);
         requests.add(describe(head));
+        if (honoursConditions
+            && head.toLowerCase(Locale.ROOT).contains("\nif-none-match: *")
+            && !createdConditionally.add(describe(head).target())) {
+          client.getOutputStream().write(PRECONDITION_FAILED.getBytes(ISO_8859_1));
+          in.transferTo(OutputStream.nullOutputStream());
+        }
         server.getOutputStream().write(head.getBytes(ISO_8859_1));
         Matcher length = LENGTH.matcher(head);
         if (length.find()) {

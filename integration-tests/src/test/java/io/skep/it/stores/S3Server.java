@@ -24,7 +24,7 @@ final class S3Server implements AutoCloseable {
   private final S3Relay relay;
   private final FileSystem client;
 
-  S3Server(Path folder) throws IOException, InterruptedException {
+  S3Server(Path folder, boolean honoursConditions) throws IOException, InterruptedException {
     Files.createDirectories(folder);
     Path properties =
         Files.writeString(
@@ -40,7 +40,7 @@ final class S3Server implements AutoCloseable {
     Path jar = Path.of(System.getProperty("skep.s3proxy.jar"));
     server = TestJvm.startJar("s3proxy", jar, "--properties", properties.toString());
     String address = server.awaitOutput("\\{127\\.0\\.0\\.1:[1-9]\\d*}");
-    relay = new S3Relay(Integer.parseInt(address.replaceAll(".*:|}", "")));
+    relay = new S3Relay(Integer.parseInt(address.replaceAll(".*:|}", "")), honoursConditions);
     createBucket();
     // Hadoop caches this client for the bucket, so Spark and the metastore get it too.
     Configuration configuration = new Configuration();

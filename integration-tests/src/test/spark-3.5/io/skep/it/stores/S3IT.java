@@ -32,7 +32,7 @@ class S3IT extends StoreContract {
 
   @BeforeAll
   static void start(@TempDir Path folder) throws Exception {
-    server = new S3Server(folder);
+    server = new S3Server(folder, false);
   }
 
   @AfterAll
