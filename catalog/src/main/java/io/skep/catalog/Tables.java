@@ -93,7 +93,7 @@ public final class Tables {
 
   /** The metastore's entry of this name, whosever it is. */
   @Nullable CatalogTable entry(Identifier name) {
-    return isValid(name) ? metastore().find(database(name), table(name)) : null;
+    return isValid(name) ? metastore().findOrRecover(database(name), table(name)) : null;
   }
 
   public boolean contains(Identifier name) {

@@ -3,7 +3,6 @@ package io.skep.metastore;
 import io.skep.format.Ordered;
 import io.skep.format.Partition;
 import io.skep.format.Partitioning;
-import io.skep.format.SkepException;
 import io.skep.format.Snapshot;
 import io.skep.spark.CaseClasses;
 import io.skep.spark.Scala;
@@ -161,28 +160,20 @@ record EntryWriter(Metastore metastore, Registration registration, Projection wa
     return CaseClasses.copy(entry, Map.of("schema", entry.partitionSchema(), "storage", storage));
   }
 
-  /** Partition keys never change in Hive. The new entry is whole before the old one goes. */
+  /**
+   * Partition keys never change in Hive. The new entry is whole before the old one goes, and
+   * whoever then misses the name gives it back.
+   */
   private void recreate() {
     Registration interim =
         registration.renamed(
-            registration.database(), "skep_replacing_" + registration.id().replace("-", ""));
+            registration.database(), Registration.interimName(registration.table()));
     // On a second try, the interim entry may be the only one.
     if (metastore.find(registration.database(), registration.table()) != null) {
       metastore.drop(interim.database(), interim.table());
       metastore.create(prepared(interim));
       metastore.drop(registration.database(), registration.table());
     }
-    try {
-      metastore.alter(interim.database(), interim.table(), prepared(registration));
-    } catch (Exception e) {
-      throw new SkepException(
-          SkepException.Code.STORAGE,
-          "The table may be left under the name "
-              + interim.name()
-              + ". If so, rename it to "
-              + registration.name()
-              + ".",
-          e);
-    }
+    metastore.findOrRecover(registration.database(), registration.table());
   }
 }

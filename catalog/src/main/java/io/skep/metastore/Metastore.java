@@ -2,6 +2,7 @@ package io.skep.metastore;
 
 import io.skep.format.Chunks;
 import io.skep.format.SkepException;
+import io.skep.spark.CaseClasses;
 import io.skep.spark.Scala;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -13,6 +14,7 @@ import java.util.concurrent.FutureTask;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.SparkConf;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.catalyst.TableIdentifier;
 import org.apache.spark.sql.catalyst.catalog.CatalogTable;
 import org.apache.spark.sql.catalyst.catalog.CatalogTablePartition;
 import org.apache.spark.sql.catalyst.catalog.ExternalCatalog;
@@ -94,6 +96,29 @@ public final class Metastore {
     return catalog.databaseExists(database) && catalog.tableExists(database, table)
         ? catalog.getTable(database, table)
         : null;
+  }
+
+  /** Also finishes the replacement of an entry, if that stopped between the drop and the rename. */
+  public @Nullable CatalogTable findOrRecover(String database, String table) {
+    CatalogTable found = find(database, table);
+    if (found != null) {
+      return found;
+    }
+    CatalogTable interim = find(database, Registration.interimName(table));
+    try {
+      if (interim != null) {
+        alter(
+            database,
+            interim.identifier().table(),
+            CaseClasses.copy(
+                interim, Map.of("identifier", new TableIdentifier(table, Option.apply(database)))));
+      }
+    } catch (Exception e) {
+      if (find(database, table) == null) {
+        throw e;
+      }
+    }
+    return find(database, table);
   }
 
   public void create(CatalogTable entry) {

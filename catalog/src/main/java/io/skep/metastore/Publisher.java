@@ -235,6 +235,7 @@ public record Publisher(Metastore metastore, TableFolder folder, @Nullable Regis
               Objects.requireNonNullElse(find(entry), stored),
               Map.of("identifier", new TableIdentifier(table, Option.apply(database))));
       Marker.write(folder, entry, Marker.UNKNOWN);
+      dropInterim(entry);
       settle(renamed, () -> metastore.alter(entry.database(), entry.table(), changed));
       Marker.write(folder, renamed, Marker.UNKNOWN);
     }
@@ -251,6 +252,7 @@ public record Publisher(Metastore metastore, TableFolder folder, @Nullable Regis
     // A publisher that is under way would write over the entry of the next table of this name.
     Turn turn = turnIfPossible();
     try {
+      dropInterim(entry);
       metastore.drop(entry.database(), entry.table());
     } catch (Exception e) {
       if (find(entry) != null) {
@@ -274,6 +276,14 @@ public record Publisher(Metastore metastore, TableFolder folder, @Nullable Regis
       LOG.debug("Not waiting for the writers of {}", folder, e);
     }
     return turn;
+  }
+
+  /** One left by a replacement that was cut off would take the name once that is free. */
+  private void dropInterim(Registration entry) {
+    String interim = Registration.interimName(entry.table());
+    if (metastore.find(entry.database(), interim) != null) {
+      metastore.drop(entry.database(), interim);
+    }
   }
 
   /** A test of whether the metastore shows a partition as it is in this version. */

@@ -1,6 +1,7 @@
 package io.skep.metastore;
 
 import io.skep.spark.Scala;
+import java.nio.charset.StandardCharsets;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -50,6 +51,14 @@ public record Registration(
 
   Map<String, String> properties() {
     return Map.of(ID, id, LOCATION, location.toString(), MANAGED, String.valueOf(managed));
+  }
+
+  /** The name that a table's next entry has while it replaces the last. */
+  static String interimName(String table) {
+    return "skep_replacing_"
+        + UUID.nameUUIDFromBytes(table.getBytes(StandardCharsets.UTF_8))
+            .toString()
+            .replace("-", "");
   }
 
   public Registration renamed(String newDatabase, String newTable) {

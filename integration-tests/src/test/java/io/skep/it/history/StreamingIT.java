@@ -76,6 +76,16 @@ class StreamingIT extends TableTest {
   }
 
   @Test
+  void continuousTriggerIsRefused() throws Exception {
+    sql("CREATE TABLE t (value bigint)");
+    DataStreamWriter<Row> endless =
+        sink(spark.readStream().format("rate").load().select("value"), "append")
+            .trigger(Trigger.Continuous(100));
+    assertFails(
+        () -> endless.toTable("t").awaitTermination(60_000), database + ".t", "micro-batch");
+  }
+
+  @Test
   void updateModeNeedsAKey() throws Exception {
     sql("CREATE TABLE t (word string, count bigint)");
     arrive("ant");

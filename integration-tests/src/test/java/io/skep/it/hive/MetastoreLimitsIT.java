@@ -82,4 +82,14 @@ class MetastoreLimitsIT extends HiveTest {
         "ALTER TABLE t PARTITION (p = 'a') RENAME TO PARTITION (p = '" + "x".repeat(256) + "')",
         "too long for the metastore");
   }
+
+  @Test
+  void valuesThatDifferInTrailingSpacesAreTwoPartitions() {
+    sql(
+        "CREATE TABLE t PARTITIONED BY (p) AS SELECT * FROM VALUES (1, 'a'), (2, 'a '), (3, 'b') v(id, p)");
+    assertPublished();
+    assertThat(metastorePartitions("t")).hasSize(3);
+    sql("ALTER TABLE t DROP PARTITION (p = 'a ')");
+    assertPlainRows("TABLE t", "1|a", "3|b");
+  }
 }

@@ -43,6 +43,20 @@ class PublishingIT extends HiveTest {
   }
 
   @Test
+  void replacementThatLostItsNameGetsItBackFromTheNextReader() {
+    createPartitioned("");
+    try (Observation metastore = ObservedMetastore.observe()) {
+      metastore.fail(Moment.BEFORE, call -> call.operation().startsWith("alter_table"));
+      sql("REPLACE TABLE t PARTITIONED BY (v) AS SELECT id, v FROM t WHERE id = 1");
+    }
+    assertThat(columns("SHOW TABLES", "tableName")).doesNotContain("t");
+    assertRows("TABLE t", "1|x");
+    sql("INSERT INTO t VALUES (2, 'y')");
+    assertThat(columns("SHOW TABLES", "tableName")).containsExactly("t");
+    assertThat(metastorePartitions("t")).containsExactly("v=x", "v=y");
+  }
+
+  @Test
   @Tag("every-line")
   void columnsAreDroppedAndMovedThoughHiveComparesThemByPosition() {
     createPartitioned("");
