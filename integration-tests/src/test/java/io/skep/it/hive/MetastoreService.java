@@ -52,6 +52,8 @@ final class MetastoreService implements AutoCloseable {
       settings.set("hive.metastore.warehouse.dir", args[0] + "/warehouse");
       settings.set("hive.metastore.schema.verification", "false");
       settings.set("datanucleus.schema.autoCreateAll", "true");
+      // Spark 4 does not ship the default pool.
+      settings.set("datanucleus.connectionPoolingType", "dbcp");
       settings.set("fs.file.impl", ObservedFileSystem.class.getName());
       TSetIpAddressProcessor<?> processor =
           new TSetIpAddressProcessor<>(

@@ -57,7 +57,7 @@ class OutsideReadersIT extends HiveTest {
                 .map(CatalogTablePartition::location);
     String files =
         locations
-            .flatMap(location -> parquetFiles(Path.of(location)).stream())
+            .flatMap(location -> allParquetFiles(Path.of(location)).stream())
             .map(file -> "'" + file + "'")
             .collect(Collectors.joining(", "));
     return files.isEmpty()
@@ -258,7 +258,7 @@ class OutsideReadersIT extends HiveTest {
 
   private static void assertCounts(
       scala.collection.Map<String, String> parameters, URI location, long rows) {
-    List<Path> files = parquetFiles(Path.of(location));
+    List<Path> files = allParquetFiles(Path.of(location));
     assertThat(
             Stream.of("numRows", "numFiles", "totalSize").map(parameters::apply).map(Long::valueOf))
         .containsExactly(

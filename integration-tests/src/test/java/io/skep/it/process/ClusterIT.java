@@ -33,7 +33,6 @@ class ClusterIT {
   }
 
   @Test
-  @Tag("every-line")
   void writesWithKryo() throws Exception {
     loadUpsertMergeAndDelete("KryoSerializer");
   }

@@ -62,13 +62,16 @@ public abstract class TableTest extends SqlTest {
     return Path.of(new org.apache.hadoop.fs.Path(location).toUri().getPath());
   }
 
+  /** Those that hold rows, which the one that turns plain readers away does not. */
   protected static List<Path> parquetFiles(Path folder) {
+    return allParquetFiles(folder).stream()
+        .filter(file -> !file.getParent().endsWith("_skep/unclean"))
+        .toList();
+  }
+
+  protected static List<Path> allParquetFiles(Path folder) {
     try (Stream<Path> files = Files.walk(folder)) {
-      return files
-          .filter(
-              file -> file.getFileName().toString().matches("skep-.*\\.parquet|part-.*\\.parquet"))
-          .sorted()
-          .toList();
+      return files.filter(file -> file.toString().endsWith(".parquet")).sorted().toList();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
