@@ -96,7 +96,10 @@ public abstract class TableTest extends SqlTest {
     long version = version(table);
     Path folder = location(table);
     List<Path> files = parquetFiles(folder);
+    // A second task may finish after its job has failed, and leave its file for VACUUM.
+    spark.conf().set("spark.sql.leafNodeDefaultParallelism", 1);
     assertFails(write::run, messageParts);
+    spark.conf().unset("spark.sql.leafNodeDefaultParallelism");
     assertThat(version(table)).as("version after a refused write").isEqualTo(version);
     assertThat(parquetFiles(folder)).as("files after a refused write").isEqualTo(files);
   }
