@@ -46,5 +46,5 @@ jobs:
           name: Logs of ${{ matrix.name }}
           path: |
             */target/*/*-reports/
-            */target/*/work/tests.log
-            */target/*/work/output/
+            */target/*/work/**/tests.log
+            */target/*/work/*/output/
